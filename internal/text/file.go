@@ -1,0 +1,130 @@
+// Package text decodes files and turns byte offsets into lines and columns.
+package text
+
+import (
+	"sort"
+	"strings"
+	"sync"
+	"unicode/utf8"
+)
+
+// A Span is a half-open range of byte offsets into File.Text.
+type Span struct{ Start, End int }
+
+// An Edit replaces a span with new text.
+type Edit struct {
+	Span
+	Text string
+}
+
+// A File is decoded text. It is safe for concurrent use, apart from Conceal.
+type File struct {
+	// Name is the file's path inside its package.
+	Name string
+	// Text has no byte-order mark. Bytes that are not UTF-8 are kept, so that a fix loses none.
+	Text     string
+	Encoding Encoding
+
+	concealed []Span
+
+	index sync.Once
+	lines []int // the offset at which each line starts
+	runes []int // the code points before each multiple of stride
+}
+
+// stride bounds the cost of a column, which matters in a minified file with many findings.
+const stride = 256
+
+func (f *File) buildIndex() {
+	// A lone CR ends a line only where nothing else does, as in files from classic Mac OS.
+	eol := byte('\n')
+	if !strings.Contains(f.Text, "\n") {
+		eol = '\r'
+	}
+	f.lines = []int{0}
+	count := 0
+	for i := range len(f.Text) {
+		if i%stride == 0 {
+			f.runes = append(f.runes, count)
+		}
+		if utf8.RuneStart(f.Text[i]) {
+			count++
+		}
+		if f.Text[i] == eol {
+			f.lines = append(f.lines, i+1)
+		}
+	}
+	f.runes = append(f.runes, count)
+}
+
+func (f *File) runesBefore(offset int) int {
+	count := f.runes[offset/stride]
+	for i := offset - offset%stride; i < offset; i++ {
+		if utf8.RuneStart(f.Text[i]) {
+			count++
+		}
+	}
+	return count
+}
+
+// Position gives the line and column of an offset, both from 1. Columns count code points.
+func (f *File) Position(offset int) (line, column int) {
+	f.index.Do(f.buildIndex)
+	offset = min(offset, len(f.Text))
+	line = sort.SearchInts(f.lines, offset+1)
+	return line, f.runesBefore(offset) - f.runesBefore(f.lines[line-1]) + 1
+}
+
+// Line gives the span of a line, without its line end. A line past the end is empty.
+func (f *File) Line(line int) Span {
+	f.index.Do(f.buildIndex)
+	if line > len(f.lines) {
+		return Span{len(f.Text), len(f.Text)}
+	}
+	span := Span{f.lines[line-1], len(f.Text)}
+	if line < len(f.lines) {
+		span.End = f.lines[line] - 1
+	}
+	if span.End > span.Start && f.Text[span.End-1] == '\r' {
+		span.End--
+	}
+	return span
+}
+
+// Slice returns the text of a span.
+func (f *File) Slice(span Span) string { return f.Text[span.Start:span.End] }
+
+// Conceal marks a span as a secret.
+func (f *File) Conceal(span Span) { f.concealed = append(f.concealed, span) }
+
+// Show is Slice with an asterisk for each byte of a secret.
+func (f *File) Show(span Span) string {
+	shown := []byte(f.Slice(span))
+	for _, secret := range f.concealed {
+		for i := max(secret.Start, span.Start); i < min(secret.End, span.End); i++ {
+			shown[i-span.Start] = '*'
+		}
+	}
+	return string(shown)
+}
+
+// At returns the place of a span in this file.
+func (f *File) At(span Span) Place { return Place{Name: f.Name, File: f, Span: span} }
+
+// A Place is where a finding sits: a span of a file, or a whole file if File is nil.
+type Place struct {
+	// Name is a path inside the package. Empty means the package itself.
+	Name string
+	// Entry says that Name is an entry of the archive, not a path from the package's root.
+	Entry bool
+	File  *File
+	Span  Span
+	// Pointer is the JSON pointer of the value, if the file is JSON.
+	Pointer string
+}
+
+// Place lets a Place stand wherever something that has one is wanted.
+func (p Place) Place() Place { return p }
+
+// Whole is the place of a whole file.
+func Whole(name string) Place { return Place{Name: name} }
