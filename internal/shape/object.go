@@ -1,0 +1,129 @@
+package shape
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/spell"
+	"github.com/driverlint/driverlint/internal/text"
+)
+
+func (s *Shape) field(key string) *Field {
+	for i := range s.Fields {
+		if field := &s.Fields[i]; field.Name == key || slices.Contains(field.Aliases, key) {
+			return field
+		}
+	}
+	return nil
+}
+
+func (f *Field) in(object *jsontree.Node) *jsontree.Node {
+	if n := object.Get(f.Name); !n.Absent() {
+		return n
+	}
+	if n := object.First(f.Aliases...); n != nil {
+		return n
+	}
+	return object.Get(f.Name)
+}
+
+func (f *Field) required(object *jsontree.Node) bool { return f.Missing != "" && f.When.holds(object) }
+
+// blank is false for "" in a field that takes any value.
+func (f *Field) blank(n *jsontree.Node) bool {
+	return n.Absent() || f.Kinds != 0 && n.Is(jsontree.String) && strings.TrimSpace(n.Str()) == ""
+}
+
+func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
+	var misspelt []*Field
+	for _, member := range object.Members() {
+		field := s.field(member.Key)
+		switch {
+		case field == nil:
+			misspelt = append(misspelt, c.unknown(s, object, member))
+		case !member.Absent() && (!field.blank(member) || !field.required(object)):
+			c.value(&field.Shape, member, typeRule)
+		}
+	}
+	for i := range s.Fields {
+		field := &s.Fields[i]
+		if !field.required(object) || slices.Contains(misspelt, field) {
+			continue
+		}
+		switch n := field.in(object); {
+		case n == nil:
+			c.Issues = append(c.Issues, Issue{
+				Rule:    field.Missing,
+				Place:   object.Brace(),
+				Message: fmt.Sprintf("%s has no %q, %s", subject(object), field.Name, field.Doc),
+				Hint:    fmt.Sprintf("add %q: %s", field.Name, field.want()),
+			})
+		case field.blank(n):
+			c.fault(n, Issue{Rule: field.Missing, Message: fmt.Sprintf("%s is %s, but must be %s", n.Path(), n.Show(), field.Doc), Hint: "write " + field.want()})
+		}
+	}
+}
+
+func subject(object *jsontree.Node) string {
+	if object.Parent == nil {
+		return "the manifest"
+	}
+	return object.Path()
+}
+
+// unknown reports a member that the shape lacks, and returns the field that it misspells, if any.
+// A misspelt required field is one fault, so it is reported once, as that field's absence.
+func (c *checker) unknown(s *Shape, object, member *jsontree.Node) *Field {
+	if strings.HasPrefix(member.Key, "$") || strings.HasPrefix(member.Key, "//") {
+		return nil // "$schema", "$comment" and "//" are addressed to editors and people
+	}
+	var absent []string
+	for i := range s.Fields {
+		if field := &s.Fields[i]; field.in(object) == nil {
+			absent = append(append(absent, field.Name), field.Aliases...)
+		}
+	}
+	issue := Issue{
+		Rule:    UnknownField,
+		Place:   member.KeyPlace(),
+		Message: fmt.Sprintf("%q is not a documented field of %s", member.Key, subject(object)),
+		Hint:    "remove it unless your own tools read it",
+	}
+	var field *Field
+	if near := spell.Nearest(member.Key, absent); near != "" {
+		field = s.field(near)
+		issue.misspelt, issue.meant = member, near
+		issue.Rule, issue.Hint = MisspeltField, fmt.Sprintf("rename it to %q", near)
+		issue.Message = fmt.Sprintf("%q looks like a misspelling of %q, and is not read", member.Key, near)
+		if field.required(object) {
+			issue.Rule = field.Missing
+			issue.Message = fmt.Sprintf("%s has no %q; %q looks like a misspelling of it", subject(object), near, member.Key)
+		}
+		if spell.Same(near, member.Key) {
+			issue.Fix = []text.Edit{member.Rename(near)}
+		}
+	}
+	c.Issues = append(c.Issues, issue)
+	return field
+}
+
+// Misspelt reports whether an object lacks a member but has one that looks like it.
+// A rule stays silent about such an absence, since the misspelling is reported.
+func Misspelt(object *jsontree.Node, name string) bool {
+	return object.Get(name) == nil && slices.ContainsFunc(object.Members(), func(member *jsontree.Node) bool {
+		return spell.Nearest(member.Key, []string{name}) != ""
+	})
+}
+
+// TakeMisspelling removes and returns the issue of a member that was meant to have this name.
+func (r *Result) TakeMisspelling(object *jsontree.Node, name string) (issue Issue, written string, ok bool) {
+	for i := range r.Issues {
+		if issue := r.Issues[i]; issue.Rule == MisspeltField && issue.meant == name && issue.misspelt.Parent == object {
+			r.Issues[i].Rule = ""
+			return issue, issue.misspelt.Key, true
+		}
+	}
+	return Issue{}, "", false
+}

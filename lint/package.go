@@ -1,0 +1,198 @@
+package lint
+
+import (
+	"errors"
+	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/driverlint/driverlint/internal/archive"
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/vfs"
+)
+
+// Limits on the files that rules read. Other files are never opened.
+const (
+	maxTextSize   = 32 << 20
+	maxBinarySize = 256 << 20
+)
+
+// A Package is one driver, plugin or pack, in a folder or an archive.
+// Only its fields are safe for concurrent use.
+type Package struct {
+	// Path is the folder or archive, relative to the working directory, with "/".
+	Path string
+	// Member is the package's folder inside an archive, or "" at its root.
+	Member   string
+	Platform *Platform
+	// ID is what the manifest calls the package, if it can be read.
+	ID string
+	// Shipped says that this is what customers get, so that build products must exist.
+	Shipped bool
+	// Named says that the caller gave this very folder or archive, rather than one above it.
+	Named bool
+
+	Claim Claim
+	// Manifest is nil unless the manifest is a JSON object.
+	Manifest *jsontree.Node
+	Dir      *vfs.Dir
+	// BuildDir is where the caller says the build products are, or nil.
+	BuildDir *vfs.Dir
+	// Archive is nil for a folder.
+	Archive *archive.Archive
+
+	firstInArchive bool
+	nested         []*vfs.Dir // the folders of other packages inside this one
+	texts          map[string]*text.File
+	documents      map[string]*jsontree.Document
+	memos          map[any]any
+	problems       []Problem
+	damaged        []string // the archive's entries that could not be unpacked
+}
+
+// Text returns a decoded file, or nil. If it exists but cannot be read, that becomes a Problem.
+func (p *Package) Text(name string) *text.File {
+	file, known := p.texts[name]
+	if !known {
+		if raw, ok := p.read(p.Dir, name, maxTextSize); ok {
+			file = text.Decode(name, raw)
+		}
+		if p.texts == nil {
+			p.texts = map[string]*text.File{}
+		}
+		p.texts[name] = file
+	}
+	return file
+}
+
+// JSON returns a parsed file, or nil where Text does.
+func (p *Package) JSON(name string) *jsontree.Document {
+	if p.documents[name] == nil {
+		file := p.Text(name)
+		if file == nil {
+			return nil
+		}
+		if p.documents == nil {
+			p.documents = map[string]*jsontree.Document{}
+		}
+		p.documents[name] = jsontree.Parse(file)
+	}
+	return p.documents[name]
+}
+
+// Sniff returns the start of a file as text, or "". Unlike Text it causes no Problem,
+// so it suits files that may be someone else's.
+func (p *Package) Sniff(name string) string {
+	raw, _ := p.Dir.Head(name, 256<<10)
+	return text.Decode(name, raw).Text
+}
+
+// Fields returns what can be made of a JSON file that may be broken or huge, for Recognize.
+func (p *Package) Fields(name string) *jsontree.Node {
+	if doc := p.JSON(name); doc != nil {
+		return doc.Salvage()
+	}
+	return jsontree.Parse(&text.File{Text: p.Sniff(name)}).Salvage()
+}
+
+// Product finds a build product, and the folder that it was looked for in.
+// The build folder wins, since the caller named it.
+func (p *Package) Product(name string) (*vfs.Dir, vfs.Found) {
+	if p.BuildDir != nil {
+		for _, candidate := range []string{name, path.Base(name)} {
+			if found := p.BuildDir.Find(candidate); found.Status != vfs.Missing {
+				return p.BuildDir, found
+			}
+		}
+	}
+	return p.Dir, p.Dir.Find(name)
+}
+
+// ReadProduct returns a build product's content.
+func (p *Package) ReadProduct(name string) ([]byte, bool) {
+	dir, found := p.Product(name)
+	if found.Status == vfs.WrongCase {
+		return nil, false
+	}
+	return p.read(dir, found.Name, maxBinarySize)
+}
+
+func (p *Package) read(dir *vfs.Dir, name string, limit int64) ([]byte, bool) {
+	raw, err := dir.Read(name, limit)
+	var entryErr *archive.EntryError
+	switch {
+	case err == nil:
+		return raw, true
+	case errors.As(err, &entryErr):
+		p.damaged = append(p.damaged, entryErr.Entry)
+	case !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, vfs.ErrOutside): // rules report these
+		p.problem(name, "cannot read the file: "+vfs.Cause(err).Error())
+	}
+	return nil, false
+}
+
+// Damaged reports whether a rule needed this entry of the archive and could not unpack it.
+func (p *Package) Damaged(entry string) bool { return slices.Contains(p.damaged, entry) }
+
+func (p *Package) problem(name, message string) {
+	at := p.Locate(text.Whole(name))
+	if at.Member != "" {
+		message = at.Member + ": " + message
+	}
+	if problem := (Problem{at.File, message}); !slices.Contains(p.problems, problem) {
+		p.problems = append(p.problems, problem)
+	}
+}
+
+// Walk visits the package's own files and folders: not git's, and not those of packages inside it.
+func (p *Package) Walk(visit func(name string, entry fs.DirEntry) bool) {
+	p.Dir.Walk(func(name string, entry fs.DirEntry) bool {
+		if entry.Name() == ".git" || entry.IsDir() && len(p.nested) > 0 && slices.Contains(p.nested, p.Dir.Sub(name)) {
+			return false
+		}
+		return visit(name, entry)
+	})
+}
+
+// Locate turns a place in the package into a location for the user.
+func (p *Package) Locate(place text.Place) Location {
+	at := Location{File: p.Path, Line: 1, Column: 1, EndLine: 1, EndColumn: 1, Source: place.File, Span: place.Span}
+	switch {
+	case place.Entry:
+		at.Member = place.Name
+	case p.Archive == nil:
+		at.File = path.Join(p.Path, place.Name)
+	case place.Name != "":
+		at.Member = path.Join(p.Member, place.Name)
+	}
+	if place.File != nil {
+		at.Line, at.Column = place.File.Position(place.Span.Start)
+		at.EndLine, at.EndColumn = place.File.Position(place.Span.End)
+	}
+	return at
+}
+
+// Memo returns a function that computes something once per package, for rules to share.
+func Memo[T any](compute func(*Package) T) func(*Package) T {
+	key := new(byte)
+	return func(p *Package) T {
+		if value, known := p.memos[key]; known {
+			return value.(T)
+		}
+		value := compute(p)
+		if p.memos == nil {
+			p.memos = map[any]any{}
+		}
+		p.memos[key] = value
+		return value
+	}
+}
+
+// release drops what was read, so that memory does not grow with the number of packages.
+func (p *Package) release() {
+	p.texts, p.documents, p.memos = nil, nil, nil
+	if p.Archive != nil {
+		p.Archive.Release()
+	}
+}

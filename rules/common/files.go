@@ -1,0 +1,154 @@
+package common
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/lfs"
+	"github.com/driverlint/driverlint/internal/shape"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/vfs"
+	"github.com/driverlint/driverlint/lint"
+	"github.com/driverlint/driverlint/rules/internal/check"
+)
+
+var needs = lint.Memo(func(p *lint.Package) []lint.Need {
+	if p.Manifest == nil {
+		return nil
+	}
+	return p.Platform.Needs(p)
+})
+
+func siteOf(need lint.Need) lint.Site {
+	if need.From != nil {
+		return need.From
+	}
+	return text.Whole(need.Name)
+}
+
+// A smallFile is one that ships and is small enough to be a key or a pointer.
+type smallFile struct{ name, content string }
+
+var shippedFiles = lint.Memo(func(p *lint.Package) []smallFile {
+	const small = 64 << 10
+	if !p.Shipped {
+		return nil
+	}
+	var files []smallFile
+	p.Walk(func(name string, entry fs.DirEntry) bool {
+		if p.Archive == nil && p.Platform.Dropped != nil && p.Platform.Dropped(p, name, entry.IsDir()) {
+			return false
+		}
+		if info, err := entry.Info(); err == nil && !entry.IsDir() && info.Size() <= small {
+			files = append(files, smallFile{name, p.Sniff(name)})
+		}
+		return true
+	})
+	return files
+})
+
+var lfsPointer = &lint.Rule{
+	ID:       "common/LFS_POINTER",
+	Severity: lint.Error,
+	Summary:  "a file is a Git LFS pointer instead of its content",
+	Why:      "A checkout without LFS leaves three lines of text where the binary should be. In a source tree this is a warning that the file went unchecked.",
+	Always:   true,
+	Check:    checkLFSPointers,
+}
+
+func checkLFSPointers(pass *lint.Pass) {
+	if a := pass.WholeArchive(); a != nil && a.Damage != nil && a.Damage.LFS {
+		draft := pass.Reportf(text.Whole(""), "the archive is a Git LFS pointer, so nothing in it could be checked").Hintf(lfs.Remedy)
+		if !pass.Named { // only come across, in a checkout that did not ask for it
+			draft.As(lint.Warning)
+		}
+	}
+	var reported []string
+	report := func(at lint.Site, name string) {
+		if slices.Contains(reported, name) {
+			return
+		}
+		reported = append(reported, name)
+		consequence := "its checks were skipped"
+		if pass.Shipped {
+			consequence = "customers get no real file"
+		}
+		pass.Reportf(at, "%q is a Git LFS pointer, so %s", name, consequence).Hintf(lfs.Remedy).As(check.ShippedOnly(pass, lint.Warning))
+	}
+	for _, need := range needs(pass.Package) {
+		if !need.Built && check.HasSuffix(need.Name, ".lua", ".js", ".py") && !pass.Shipped {
+			continue // scripts are not kept in LFS, and opening each would slow every run
+		}
+		dir, found := pass.Product(need.Name)
+		if head, _ := dir.Head(found.Name, lfs.MaxSize); found.Status == vfs.File && lfs.IsPointer(head) {
+			report(siteOf(need), need.Name)
+		}
+	}
+	for _, file := range shippedFiles(pass.Package) {
+		if lfs.IsPointer([]byte(file.content)) && !check.HasSuffix(file.name, ".json") { // JSON_SYNTAX names those
+			report(text.Whole(file.name), file.name)
+		}
+	}
+}
+
+var symlinkOutside = &lint.Rule{
+	ID:       "common/SYMLINK_OUTSIDE",
+	Severity: lint.Error,
+	Summary:  "a file that the platform needs is a link out of the package",
+	Why:      "The link dangles once the package is copied elsewhere, and driverlint never follows it. In a source tree, where the packer may copy the target, this is a warning unless it is the manifest.",
+	Always:   true,
+	Check: func(pass *lint.Pass) {
+		report := func(at lint.Site, name string) lint.Draft {
+			return pass.Reportf(at, "%q is a symbolic link that leads out of the package, so it was not read", name).
+				Hintf("put the file itself in the package")
+		}
+		if name := pass.Claim.Manifest; name != "" && pass.Dir.Find(name).Status == vfs.Outside {
+			report(pass.Home(), name)
+		}
+		for _, need := range needs(pass.Package) {
+			if _, found := pass.Product(need.Name); found.Status == vfs.Outside {
+				report(siteOf(need), need.Name).As(check.ShippedOnly(pass, lint.Warning))
+			}
+		}
+	},
+}
+
+// privateKey wants key material after the header, which a library that only parses keys lacks.
+var privateKey = shape.Match(`-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----(\s|\\[rn]|[A-Za-z-]+: [^\n]*\n)+[A-Za-z0-9+/]{20}|^PuTTY-User-Key-File-`)
+
+var privateKeyShipped = &lint.Rule{
+	ID:       "common/PRIVATE_KEY_SHIPPED",
+	Severity: lint.Warning,
+	Summary:  "a private key is in what ships",
+	Why:      "Everyone who installs the package can read it. Archives, and folders under `--release`, are searched for PEM, OpenSSH and PuTTY keys, PKCS #12 stores and strong-name key pairs.",
+	Always:   true,
+	Check: func(pass *lint.Pass) {
+		for _, file := range shippedFiles(pass.Package) {
+			mayBeText := strings.Contains(file.content, "PRIVATE KEY") || strings.HasPrefix(file.content, "PuTTY")
+			if mayBeText && privateKey.Matches(file.content) || check.HasSuffix(file.name, ".pfx", ".p12") ||
+				check.HasSuffix(file.name, ".snk") && strings.Contains(file.content, "RSA2") {
+				pass.Reportf(text.Whole(file.name), "%q holds a private key, and every customer gets a copy", file.name).
+					Hintf("leave it out of the package, and replace the key if this was published")
+			}
+		}
+	},
+}
+
+var envFileShipped = &lint.Rule{
+	ID:       "common/ENV_FILE_SHIPPED",
+	Severity: lint.Warning,
+	Summary:  "a .env file is in what ships",
+	Why:      "Such files hold a developer's own credentials, and everyone who installs the package can read them. Samples such as `.env.example` are left alone.",
+	Always:   true,
+	Check: func(pass *lint.Pass) {
+		for _, file := range shippedFiles(pass.Package) {
+			base := strings.ToLower(path.Base(file.name))
+			if (base == ".env" || strings.HasPrefix(base, ".env.")) && !check.HasSuffix(base, ".example", ".sample", ".template", ".dist", ".defaults") {
+				pass.Reportf(text.Whole(file.name), "%q is an environment file, and every customer gets a copy of its secrets", file.name).
+					Hintf("leave it out of the package, and change the secrets if this was published")
+			}
+		}
+	},
+}

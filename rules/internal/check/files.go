@@ -1,0 +1,71 @@
+// Package check holds the pieces of rules that several platforms share.
+package check
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/spell"
+	"github.com/driverlint/driverlint/internal/vfs"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// NotAFile reports that a manifest value names no file. The caller has seen that found is not Present.
+// The consequence completes "..., so ...".
+func NotAFile(pass *lint.Pass, value *jsontree.Node, found vfs.Found, consequence string) lint.Draft {
+	switch found.Status {
+	case vfs.WrongCase:
+		return WrongCase(pass, value, found)
+	case vfs.Folder:
+		return pass.Reportf(value, "%s %s is a folder, so %s", value.Path(), value.Show(), consequence).
+			Hintf("name a file")
+	}
+	draft := pass.Reportf(value, "%s %s is not in the %s, so %s", value.Path(), value.Show(), Container(pass), consequence)
+	name := vfs.Clean(value.Str())
+	if dir := pass.Dir.Find(path.Dir(name)); dir.Status == vfs.Folder {
+		if near := spell.Nearest(path.Base(name), pass.Dir.Sub(dir.Target).Files("")); near != "" {
+			return draft.Hintf("did you mean %q?", path.Join(dir.Name, near))
+		}
+	}
+	return draft.Hintf("add the file, or correct the path")
+}
+
+// WrongCase reports a path that matches only if case is ignored.
+func WrongCase(pass *lint.Pass, value *jsontree.Node, found vfs.Found) lint.Draft {
+	return pass.Reportf(value, "%s %s differs in case from %q, so it is not found on Linux", value.Path(), value.Show(), found.Name).
+		Hintf("write %q", found.Name).
+		Fix(value.SetString(found.Name))
+}
+
+// Container is what a message calls the thing that should hold a file.
+func Container(pass *lint.Pass) string {
+	if pass.Archive != nil {
+		return "archive"
+	}
+	return "package"
+}
+
+// ShippedOnly is an error in what ships, and otherwise the given severity.
+func ShippedOnly(pass *lint.Pass, otherwise lint.Severity) lint.Severity {
+	if pass.Shipped {
+		return lint.Error
+	}
+	return otherwise
+}
+
+// HasSuffix reports whether a name has one of the endings, in any case.
+func HasSuffix(name string, suffixes ...string) bool {
+	for _, suffix := range suffixes {
+		if len(name) >= len(suffix) && strings.EqualFold(name[len(name)-len(suffix):], suffix) {
+			return true
+		}
+	}
+	return false
+}
+
+// Lists reports whether one of the names has one of the endings.
+func Lists(names []string, suffixes ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return HasSuffix(name, suffixes...) })
+}

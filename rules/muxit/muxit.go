@@ -1,0 +1,64 @@
+// Package muxit holds the rules for Muxit drivers. Upstream's rules keep their codes and severities.
+package muxit
+
+import (
+	"embed"
+
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/vfs"
+	"github.com/driverlint/driverlint/lint"
+	"github.com/driverlint/driverlint/rules/internal/check"
+)
+
+//go:embed testdata/*.txtar
+var examples embed.FS
+
+// Platform is Muxit, for lab and robot hardware.
+var Platform = &lint.Platform{
+	Name:      "muxit",
+	Title:     "Muxit",
+	Examples:  examples,
+	Recognize: recognize,
+	RecognizeNames: func(names []string) bool {
+		return check.Lists(names, check.ManifestName) && check.Lists(names, templateName)
+	},
+	Extension: ".muxdriver",
+	Schema:    &schema,
+	Identify:  func(manifest *jsontree.Node) (*jsontree.Node, string) { return manifest.Get("id"), "" },
+	Needs:     needs,
+	Rules: []*lint.Rule{
+		manifestMissing, formatVersionInvalid, idMissing, idInvalid, nameMissing, nameLength,
+		versionMissing, versionInvalid, tierInvalid, categoryMissing, categoryInvalid, fieldType,
+		entryPointMissing, entryPointUnsafe, entryPointTierMismatch, entryFileMissing,
+		templateFileMissing, templateFileEmpty, archiveWrapper, archiveZip64, sdkShipped,
+
+		descriptionMissing, descriptionShort, tagsMissing, tagsTooMany, tagsUnknown, authorMissing,
+		groupMissing, groupInvalid, urlInvalid, licenseInvalid, serverVersionInvalid,
+		imagePathUnsafe, imageMissing, changelogMissing, changelogVersionMissing,
+
+		csprojMissing, csprojInvalid, csprojSDKMissing, csprojFramework, assemblyNameMismatch,
+		driverCSMissing, driverGroupMissing, driverGroupMismatch,
+		dllInvalid, freeCapabilities, freeScanFailed,
+
+		jsPremiumForbidden, pythonPremiumForbidden, premiumHashMissing, premiumNoDriverID,
+		premiumIDMismatch, premiumHashMismatch, premiumNotSigned, freeHasDriverID, freeHasHash,
+		commerceMissing, commerceProductMissing, commerceProductFormat, commerceVariantFormat,
+		commercePriceInvalid, commerceCurrencyUnknown, commerceTagline, commerceFreeForbidden,
+	},
+}
+
+func needs(p *lint.Package) []lint.Need {
+	list := []lint.Need{{Name: templateName}}
+	if entry := entryPoint(p); entry != nil {
+		list = append(list, lint.Need{Name: entry.Str(), From: entry, Built: languageOf(p) == csharpDriver})
+		if isPremiumCSharp(p) {
+			list = append(list, lint.Need{Name: entry.Str() + ".sig", From: entry, Built: true})
+		}
+	}
+	for _, image := range images(p) {
+		if !vfs.Escapes(image.Str()) {
+			list = append(list, lint.Need{Name: vfs.Clean(image.Str()), From: image})
+		}
+	}
+	return list
+}
