@@ -1,0 +1,92 @@
+// Package cli is driverlint's commands and flags.
+package cli
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/version"
+	"github.com/driverlint/driverlint/internal/vfs"
+)
+
+// The exit codes, in rising order of gravity.
+const (
+	exitPassed  = 0
+	exitFailed  = 1
+	exitTrouble = 2
+)
+
+// An app is one run of the program.
+type app struct {
+	// stdout keeps its first write error for Flush, so that writers need not check each.
+	stdout *bufio.Writer
+	stderr io.Writer
+	colour bool
+	exit   int
+}
+
+// Main runs a command line and returns its exit code.
+func Main(args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: bufio.NewWriter(stdout), stderr: stderr, colour: wantsColour(stdout)}
+	root := a.rootCommand()
+	root.SetArgs(args)
+	root.SetOut(a.stdout)
+	root.SetErr(stderr)
+	if err := root.Execute(); err != nil {
+		a.trouble(err)
+	}
+	if err := a.stdout.Flush(); err != nil {
+		a.trouble(fmt.Errorf("cannot write the output: %w", vfs.Cause(err)))
+	}
+	return a.exit
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := a.lintCommand()
+	root.Use = "driverlint [PATH...]"
+	root.Long = "driverlint checks Muxit, Haptique OS and Skydimo driver packages.\n\n" + root.Long
+	root.Version = version.String()
+	root.SetVersionTemplate("driverlint {{.Version}}\n")
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
+	})
+	root.PersistentPreRun = func(cmd *cobra.Command, args []string) {
+		if info, err := os.Stat(cmd.Name()); cmd.Parent() == root && err == nil && info.IsDir() && (cmd.Name() != "lint" || len(args) == 0) {
+			a.notef("%q is taken as the command; to check the folder of that name, run \"driverlint lint %s\"", cmd.Name(), cmd.Name())
+		}
+	}
+	root.AddCommand(a.lintCommand(), a.premiumCommand(), a.validateCommand(), a.rulesCommand(), a.explainCommand(), a.schemaCommand())
+	return root
+}
+
+// notef tells the user something on stderr, after whatever is already due on stdout.
+func (a *app) notef(format string, args ...any) {
+	_ = a.stdout.Flush() // Main reports the error, which stays
+	_, _ = fmt.Fprintln(a.stderr, "driverlint: "+text.Printable(fmt.Sprintf(format, args...)))
+}
+
+// trouble reports that the job, or a part of it, could not be done.
+func (a *app) trouble(err error) {
+	var many interface{ Unwrap() []error }
+	if errors.As(err, &many) {
+		for _, one := range many.Unwrap() {
+			a.trouble(one)
+		}
+		return
+	}
+	a.notef("%v", err)
+	a.exit = exitTrouble
+}
+
+func (a *app) failIf(failed bool) {
+	if failed {
+		a.exit = max(a.exit, exitFailed)
+	}
+}

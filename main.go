@@ -1,0 +1,10 @@
+// Driverlint checks Muxit, Haptique OS and Skydimo driver packages.
+package main
+
+import (
+	"os"
+
+	"github.com/driverlint/driverlint/internal/cli"
+)
+
+func main() { os.Exit(cli.Main(os.Args[1:], os.Stdout, os.Stderr)) }

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"archive/zip"
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/driverlint/driverlint/internal/example"
+	"github.com/driverlint/driverlint/internal/linttest"
+	"github.com/driverlint/driverlint/internal/testtool"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"driverlint": main}) }
+
+func TestScripts(t *testing.T) {
+	root, err := os.Getwd()
+	if err != nil {
+		t.Fatal(err)
+	}
+	testscript.Run(t, testscript.Params{
+		Dir:                 "testdata/script",
+		RequireExplicitExec: true,
+		UpdateScripts:       *linttest.Update,
+		Setup: func(env *testscript.Env) error {
+			env.Values["T"] = env.T()
+			env.Setenv("ROOT", root)
+			env.Setenv("GIT_CONFIG_GLOBAL", filepath.Join(root, "testdata", "gitconfig"))
+			env.Setenv("GIT_CONFIG_NOSYSTEM", "1")
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": status,
+			"need":   need,
+			"base":   func(ts *testscript.TestScript, _ bool, args []string) { writeBase(t, ts, args) },
+			"edit":   edit,
+			"zip":    zipFolder,
+			"csc": func(ts *testscript.TestScript, _ bool, args []string) {
+				dll := testtool.CompileCSharp(t, filepath.Base(args[0]), ts.ReadFile(args[1]), ts.ReadFile(args[2]))
+				testtool.Write(t, ts.MkAbs(args[0]), string(dll))
+			},
+		},
+	})
+}
+
+// status CODE ARG... runs driverlint and checks its exit code.
+func status(ts *testscript.TestScript, _ bool, args []string) {
+	got := "0"
+	if err := ts.Exec("driverlint", args[1:]...); err != nil {
+		got = strings.TrimPrefix(err.Error(), "exit status ")
+	}
+	if got != args[0] {
+		ts.Fatalf("exit %s, want %s", got, args[0])
+	}
+}
+
+// need PROGRAM... skips the script, or fails it in CI, if a program is missing.
+func need(ts *testscript.TestScript, _ bool, args []string) {
+	for _, name := range args {
+		if _, err := exec.LookPath(name); err != nil && os.Getenv(testtool.RequireVariable) != "" {
+			ts.Fatalf("%s is not installed", name)
+		} else if err != nil {
+			ts.Value("T").(testscript.T).Skip(name + " is not installed")
+		}
+	}
+}
+
+// base NAME DIR writes one of linttest's clean packages.
+func writeBase(t *testing.T, ts *testscript.TestScript, args []string) {
+	files, _ := linttest.Build(t, "common", []example.Step{{Verb: "base", Name: args[0]}, {Verb: "folder", Name: "."}})
+	for name, file := range files {
+		testtool.Write(t, filepath.Join(ts.MkAbs(args[1]), name), string(file.Data))
+	}
+}
+
+// edit FILE OLD NEW replaces text once. NEW may hold Go escapes.
+func edit(ts *testscript.TestScript, _ bool, args []string) {
+	content := ts.ReadFile(args[0])
+	with, err := strconv.Unquote(`"` + strings.ReplaceAll(args[2], `"`, `\"`) + `"`)
+	ts.Check(err)
+	if !strings.Contains(content, args[1]) {
+		ts.Fatalf("%s has no %q", args[0], args[1])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.Replace(content, args[1], with, 1)), 0o644))
+}
+
+// zip ARCHIVE DIR packs a folder's contents.
+func zipFolder(ts *testscript.TestScript, _ bool, args []string) {
+	var out bytes.Buffer
+	writer := zip.NewWriter(&out)
+	ts.Check(writer.AddFS(os.DirFS(ts.MkAbs(args[1]))))
+	ts.Check(writer.Close())
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), out.Bytes(), 0o644))
+}
