@@ -46,6 +46,9 @@ func (f *finder) openArchive(name string, named bool) []*Package {
 	defer a.Release()
 	probe := &Package{Path: shown, Dir: a.Root, Archive: a, Shipped: true, Named: named}
 	packages := f.inArchive(probe, named || owner != nil)
+	if len(packages) > 0 && owner != nil && packages[0].Platform != owner { // its installer finds nothing of its own there
+		packages = []*Package{probe.claimed(owner, Claim{})}
+	}
 	if len(packages) == 0 {
 		if owner = f.ownerOfEmpty(a, owner, named); owner != nil {
 			packages = append(packages, probe.claimed(owner, Claim{}))
@@ -97,6 +100,14 @@ func (f *finder) inArchive(root *Package, deep bool) []*Package {
 	}
 	if len(packages) == 0 && len(guesses) > 0 {
 		return guesses[:1]
+	}
+	for _, guess := range guesses {
+		related := slices.ContainsFunc(packages, func(p *Package) bool {
+			return p.Member == "" || guess.Member == "" || strings.HasPrefix(guess.Member+"/", p.Member+"/") || strings.HasPrefix(p.Member, guess.Member+"/")
+		})
+		if !related && guess.Platform.ManyPerArchive && guess.Platform == packages[0].Platform {
+			packages = append(packages, guess)
+		}
 	}
 	return packages
 }

@@ -29,6 +29,12 @@ type Options struct {
 	// FS replaces the real file system. Its root is the repository's, and WorkDir is the working directory in it.
 	FS      fs.FS
 	WorkDir string
+	// Overlay replaces the content of files, which are named as in findings.
+	Overlay map[string][]byte
+	// Toward, if it is not nil, keeps Find to the folders on the way to these files, which are named as in findings.
+	Toward []string
+	// Peers, if it is not nil, are all the packages that Run compares its own with.
+	Peers []*Package
 }
 
 // A Discovery is what Find found.
@@ -48,6 +54,7 @@ type finder struct {
 	fsys    fs.FS
 	workDir string
 	slots   chan struct{}
+	toward  map[string]bool // Options.Toward, and the folders above
 
 	mu        sync.Mutex
 	roots     map[string]*vfs.Dir
@@ -64,6 +71,14 @@ func Find(paths []string, opts Options) *Discovery {
 	f, err := newFinder(opts)
 	if err != nil {
 		return &Discovery{Problems: []Problem{{".", err.Error()}}}
+	}
+	if opts.Toward != nil {
+		f.toward = map[string]bool{}
+		for _, name := range opts.Toward {
+			for name = path.Join(f.workDir, name); !f.toward[name]; name = path.Dir(name) {
+				f.toward[name] = true
+			}
+		}
 	}
 	for _, name := range paths {
 		hits, problems := f.selectHit, len(f.found.Problems)

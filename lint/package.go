@@ -42,6 +42,10 @@ type Package struct {
 	// Archive is nil for a folder.
 	Archive *archive.Archive
 
+	// Base is the package before a change. A caller who knows that sets it before Run.
+	Base *Revision
+
+	overlay        map[string][]byte
 	firstInArchive bool
 	nested         []*vfs.Dir // the folders of other packages inside this one
 	texts          map[string]*text.File
@@ -51,11 +55,20 @@ type Package struct {
 	damaged        []string // the archive's entries that could not be unpacked
 }
 
+// A Revision is an earlier state of a package.
+type Revision struct {
+	Manifest *jsontree.Node
+	// Changed are the package's files that differ since, or are gone.
+	Changed []string
+}
+
 // Text returns a decoded file, or nil. If it exists but cannot be read, that becomes a Problem.
 func (p *Package) Text(name string) *text.File {
 	file, known := p.texts[name]
 	if !known {
-		if raw, ok := p.read(p.Dir, name, maxTextSize); ok {
+		if raw, ok := p.replaced(name); ok {
+			file = text.Decode(name, raw)
+		} else if raw, ok := p.read(p.Dir, name, maxTextSize); ok {
 			file = text.Decode(name, raw)
 		}
 		if p.texts == nil {
@@ -64,6 +77,14 @@ func (p *Package) Text(name string) *text.File {
 		p.texts[name] = file
 	}
 	return file
+}
+
+func (p *Package) replaced(name string) ([]byte, bool) {
+	if len(p.overlay) == 0 {
+		return nil, false
+	}
+	raw, ok := p.overlay[path.Join(p.Path, name)]
+	return raw, ok
 }
 
 // JSON returns a parsed file, or nil where Text does.
@@ -130,6 +151,14 @@ func (p *Package) read(dir *vfs.Dir, name string, limit int64) ([]byte, bool) {
 		p.problem(name, "cannot read the file: "+vfs.Cause(err).Error())
 	}
 	return nil, false
+}
+
+// WholeArchive returns the archive to the first of its packages only, so that its faults are reported once.
+func (p *Package) WholeArchive() *archive.Archive {
+	if !p.firstInArchive {
+		return nil
+	}
+	return p.Archive
 }
 
 // Damaged reports whether a rule needed this entry of the archive and could not unpack it.

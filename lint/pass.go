@@ -2,8 +2,8 @@ package lint
 
 import (
 	"fmt"
+	"slices"
 
-	"github.com/driverlint/driverlint/internal/archive"
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
@@ -34,19 +34,14 @@ func (p *Pass) Home() text.Place {
 	return text.Whole(p.Claim.Evidence)
 }
 
-// WholeArchive returns the archive to the first of its packages only, so that its faults are reported once.
-func (p *Pass) WholeArchive() *archive.Archive {
-	if !p.firstInArchive {
-		return nil
-	}
-	return p.Archive
-}
-
 // Sharing returns the packages of the run, this one included, that have a key in common with it.
 // The rule must pass the same keys function each time, and read only the fields of other packages.
 func (p *Pass) Sharing(key string, keys func(*Package) []string) []*Package {
 	return p.run.index(p.rule, keys)[key]
 }
+
+// Checking reports whether a package is linted in this run, and not only compared with.
+func (p *Pass) Checking(other *Package) bool { return slices.Contains(p.run.checked, other) }
 
 // maxMessage keeps a huge value from flooding the output.
 const maxMessage = 600
@@ -98,7 +93,7 @@ func (d Draft) About(symbol string) Draft {
 func (d Draft) ForWantOf(object *jsontree.Node, name string) Draft {
 	issue, written, ok := d.pass.schema.TakeMisspelling(object, name)
 	if !ok {
-		return d
+		return d.About(name)
 	}
 	f := d.finding
 	f.Message += sentence("; %q looks like a misspelling of %q", []any{written, name})

@@ -25,7 +25,7 @@ func (f *finder) folder(dir *vfs.Dir, named bool) []*Package {
 }
 
 func (f *finder) blank(dir *vfs.Dir, named bool) *Package {
-	return &Package{Path: f.display(dir.Path), Dir: dir, Shipped: f.opts.Release, Named: named}
+	return &Package{Path: f.display(dir.Path), Dir: dir, Shipped: f.opts.Release, Named: named, overlay: f.opts.Overlay}
 }
 
 // recognize asks each platform about a folder. A claim with a manifest beats any without.

@@ -95,6 +95,8 @@ type Platform struct {
 	Needs func(*Package) []Need
 	// Documents lists the JSON files, beyond the manifest, that the platform parses.
 	Documents func(*Package) []string
+	// Ships reports whether a file of a source tree, which may be gone, goes into the package or its build.
+	Ships func(p *Package, name string) bool
 	// Dropped reports whether packaging leaves a file out.
 	Dropped func(p *Package, name string, isDir bool) bool
 }

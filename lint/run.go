@@ -11,14 +11,17 @@ import (
 )
 
 type run struct {
-	opts     Options
-	packages []*Package
-	indexes  sync.Map // *Rule to func() map[string][]*Package
+	opts              Options
+	checked, packages []*Package
+	indexes           sync.Map // *Rule to func() map[string][]*Package
 }
 
 // Run applies the rules to packages that Find returned, several at once.
 func Run(packages []*Package, opts Options) *Result {
-	r := &run{opts: opts, packages: packages}
+	r := &run{opts: opts, checked: packages, packages: packages}
+	if opts.Peers != nil {
+		r.packages = opts.Peers
+	}
 	findings := make([][]Finding, len(packages))
 	var next atomic.Int64
 	var workers sync.WaitGroup
@@ -67,7 +70,7 @@ func (p *Pass) apply(rule *Rule) {
 	p.rule = rule
 	for i := range p.schema.Issues {
 		if issue := &p.schema.Issues[i]; issue.Rule == rule.ID {
-			p.Reportf(issue.Place, "%s", issue.Message).Hintf("%s", issue.Hint).Fix(issue.Fix...)
+			p.Reportf(issue.Place, "%s", issue.Message).Hintf("%s", issue.Hint).About(issue.Symbol).Fix(issue.Fix...)
 		}
 	}
 	if rule.Check != nil && (p.Manifest != nil || rule.Always) {

@@ -61,6 +61,7 @@ func (f *finder) walk(dir *vfs.Dir, ignores *gitignore.Rules, walkers *sync.Wait
 		name := entry.Name()
 		switch {
 		case entry.IsDir() && notSource(dir, name), !entry.IsDir() && (!entry.Type().IsRegular() || !f.isArchive(name)):
+		case f.toward != nil && !f.toward[dir.Join(name)]:
 		case ignores.Match(dir.Join(name), entry.IsDir()) != nil:
 			f.mu.Lock()
 			f.found.Ignored++

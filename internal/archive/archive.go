@@ -51,6 +51,13 @@ func Open(open func() (fs.File, error)) (*Archive, error) {
 		a.Damage = diagnose(file)
 		return a, nil
 	}
+	if isLastPart(file, len(reader.Comment)) {
+		a.Damage = &Damage{Cause: "is one part of a split ZIP"}
+		for _, entry := range reader.File {
+			a.Damage.Names = append(a.Damage.Names, entry.Name)
+		}
+		return a, nil
+	}
 	a.Entries, a.Zip64 = reader.File, hasZip64Locator(file, len(reader.Comment))
 	for _, entry := range a.Entries {
 		a.Zip64 = a.Zip64 || entry.UncompressedSize == 1<<32-1

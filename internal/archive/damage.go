@@ -61,9 +61,19 @@ func survivingNames(data []byte) []string {
 
 // hasZip64Locator looks just before the end record, where a ZIP64 archive points to its own.
 func hasZip64Locator(file *lazyFile, commentLength int) bool {
-	const endRecord, locator = 22, 20
+	const locator = 20
 	offset := file.size - int64(commentLength) - endRecord - locator
 	var signature [4]byte
 	_, err := file.ReadAt(signature[:], offset)
 	return err == nil && string(signature[:]) == "PK\x06\x07"
+}
+
+const endRecord = 22
+
+// isLastPart reads the disk number in the end record. ZIP64 fills it with ones.
+func isLastPart(file *lazyFile, commentLength int) bool {
+	var record [6]byte
+	_, err := file.ReadAt(record[:], file.size-int64(commentLength)-endRecord)
+	disk := binary.LittleEndian.Uint16(record[4:])
+	return err == nil && string(record[:4]) == "PK\x05\x06" && disk != 0 && disk != 0xFFFF
 }

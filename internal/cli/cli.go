@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/driverlint/driverlint/internal/github/actions"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/version"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -25,26 +26,31 @@ const (
 // An app is one run of the program.
 type app struct {
 	// stdout keeps its first write error for Flush, so that writers need not check each.
-	stdout *bufio.Writer
-	stderr io.Writer
-	colour bool
-	exit   int
+	stdout           *bufio.Writer
+	stderr           io.Writer
+	colour, terminal bool
+	action           actionState
+	exit             int
 }
 
 // Main runs a command line and returns its exit code.
 func Main(args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: bufio.NewWriter(stdout), stderr: stderr, colour: wantsColour(stdout)}
-	root := a.rootCommand()
-	root.SetArgs(args)
-	root.SetOut(a.stdout)
-	root.SetErr(stderr)
-	if err := root.Execute(); err != nil {
+	a := &app{stdout: bufio.NewWriter(stdout), stderr: stderr, colour: wantsColour(stdout), terminal: isTerminal(stdout)}
+	if err := a.execute(args); err != nil {
 		a.trouble(err)
 	}
 	if err := a.stdout.Flush(); err != nil {
 		a.trouble(fmt.Errorf("cannot write the output: %w", vfs.Cause(err)))
 	}
 	return a.exit
+}
+
+func (a *app) execute(args []string) error {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	return root.Execute()
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -58,19 +64,22 @@ func (a *app) rootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
 	})
 	root.PersistentPreRun = func(cmd *cobra.Command, args []string) {
-		if info, err := os.Stat(cmd.Name()); cmd.Parent() == root && err == nil && info.IsDir() && (cmd.Name() != "lint" || len(args) == 0) {
+		if info, err := os.Stat(cmd.Name()); cmd.Parent() == root && !a.action.running && cmd.Name() != "action" && cmd.Name() != "hook" && err == nil && info.IsDir() && (cmd.Name() != "lint" || len(args) == 0) {
 			a.notef("%q is taken as the command; to check the folder of that name, run \"driverlint lint %s\"", cmd.Name(), cmd.Name())
 		}
 	}
-	root.AddCommand(a.lintCommand(), a.premiumCommand(), a.validateCommand(), a.rulesCommand(), a.explainCommand(), a.schemaCommand())
+	root.AddCommand(a.lintCommand(), a.premiumCommand(), a.validateCommand(), a.rulesCommand(), a.explainCommand(), a.schemaCommand(),
+		a.initCommand(), a.hookCommand(), a.actionCommand())
 	return root
 }
 
 // notef tells the user something on stderr, after whatever is already due on stdout.
 func (a *app) notef(format string, args ...any) {
 	_ = a.stdout.Flush() // Main reports the error, which stays
-	_, _ = fmt.Fprintln(a.stderr, "driverlint: "+text.Printable(fmt.Sprintf(format, args...)))
+	_, _ = fmt.Fprintln(a.stderr, "driverlint: "+actions.Defuse(text.Printable(fmt.Sprintf(format, args...))))
 }
+
+func (a *app) printf(format string, args ...any) { _, _ = fmt.Fprintf(a.stdout, format, args...) }
 
 // trouble reports that the job, or a part of it, could not be done.
 func (a *app) trouble(err error) {
@@ -82,6 +91,9 @@ func (a *app) trouble(err error) {
 		return
 	}
 	a.notef("%v", err)
+	if a.action.running {
+		a.printf("%s\n", actions.Defuse(actions.Annotation{Level: "error", Title: "driverlint", Message: text.Printable(err.Error())}.String()))
+	}
 	a.exit = exitTrouble
 }
 

@@ -16,6 +16,10 @@ func wantsColour(w io.Writer) bool {
 	case forced("FORCE_COLOR"), forced("CLICOLOR_FORCE"):
 		return true
 	}
+	return isTerminal(w) && os.Getenv("TERM") != "dumb" && enableEscapes(w.(*os.File))
+}
+
+func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
-	return ok && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(file.Fd())) && enableEscapes(file)
+	return ok && term.IsTerminal(int(file.Fd()))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/driverlint/driverlint/internal/config"
 	"github.com/driverlint/driverlint/internal/report"
 	"github.com/driverlint/driverlint/internal/spell"
 	"github.com/driverlint/driverlint/internal/text"
@@ -75,7 +76,7 @@ func (a *app) explain(name string) error {
 				continue
 			}
 			if shown++; shown > 1 {
-				_ = a.stdout.WriteByte('\n')
+				a.printf("\n")
 			}
 			if err := report.Explain(a.stdout, platform, rule, a.colour); err != nil {
 				return err
@@ -93,7 +94,8 @@ func (a *app) explain(name string) error {
 
 // schemas makes each JSON Schema on demand.
 func schemas() map[string]func() any {
-	byName := map[string]func() any{}
+	strictly := func(string) bool { return true }
+	byName := map[string]func() any{"config": func() any { return config.Schema.JSONSchema("driverlint config", strictly) }}
 	for _, platform := range rules.Platforms() {
 		if platform.Schema != nil {
 			byName[platform.Name] = func() any {

@@ -131,6 +131,7 @@ var phrases = map[string]string{
 	"encode":   "$1 is saved as $2",
 	"folder":   "the folder is named $1",
 	"copy":     "a copy of this package is in $1",
+	"commit":   "that is the base; then:",
 	"release":  "with --release",
 	"builddir": "$1 is in the --build-dir",
 	"zip":      "packed as $1",

@@ -40,9 +40,11 @@ type Node struct {
 	// Key is the member's name, if Parent is an object.
 	Key    string
 	Parent *Node
+	// Written is how YAML spells a number or truth value, which JSON's spelling may not show: 0102, 0x10.
+	Written string
 
 	file     *text.File
-	value    string // a string's decoded text
+	value    string // a string's decoded text; for New, any scalar's
 	children []*Node
 	byKey    map[string]*Node // only in large objects
 
@@ -109,10 +111,20 @@ func (n *Node) Items() []*Node {
 
 // Str returns a string's value, and "" for anything else.
 func (n *Node) Str() string {
-	if n == nil {
+	if !n.Is(String) {
 		return ""
 	}
 	return n.value
+}
+
+// True reports whether the value is true.
+func (n *Node) True() bool { return n.Is(Bool) && n.literal() == "true" }
+
+func (n *Node) literal() string {
+	if n != nil && n.value != "" {
+		return n.value
+	}
+	return n.Raw()
 }
 
 // Float returns a number's value.
@@ -120,7 +132,7 @@ func (n *Node) Float() (float64, bool) {
 	if !n.Is(Number) {
 		return 0, false
 	}
-	value, err := strconv.ParseFloat(n.Raw(), 64)
+	value, err := strconv.ParseFloat(n.literal(), 64)
 	return value, err == nil
 }
 
@@ -149,7 +161,7 @@ func (n *Node) Canonical() string {
 	if n.Is(String) {
 		return strconv.Quote(n.value)
 	}
-	return n.Raw()
+	return n.literal()
 }
 
 // Show returns the value on one short line, for a message.
@@ -179,7 +191,7 @@ func (n *Node) KeyPlace() text.Place {
 
 // Brace is the opening bracket of an object or array, where a missing member is reported.
 func (n *Node) Brace() text.Place {
-	return n.place(text.Span{Start: int(n.start), End: int(n.start) + 1})
+	return n.place(text.Span{Start: int(n.start), End: min(int(n.start)+1, int(n.end))})
 }
 
 func (n *Node) place(span text.Span) text.Place {
@@ -189,6 +201,11 @@ func (n *Node) place(span text.Span) text.Place {
 }
 
 var pointerEscapes = strings.NewReplacer("~", "~0", "/", "~1")
+
+var pointerUnescapes = strings.NewReplacer("~1", "/", "~0", "~")
+
+// Unescape returns the key that one step of a JSON pointer names.
+func Unescape(step string) string { return pointerUnescapes.Replace(step) }
 
 // Pointer is the node's JSON pointer (RFC 6901).
 func (n *Node) Pointer() string {

@@ -33,9 +33,13 @@ var encodings = map[string]text.Encoding{
 	"UTF-16LE with no BOM": {Width: 2}, "UTF-32LE": {Width: 4, BOM: true},
 }
 
+// committed is where the files are kept as they were at a "commit" step.
+const committed = "base/"
+
 type builder struct {
 	t        testing.TB
 	files    fstest.MapFS
+	base     fstest.MapFS
 	manifest string
 	opts     lint.Options
 	zip      zipper
@@ -48,7 +52,7 @@ type builder struct {
 //	file NAME TEXT          bytes NAME "QUOTED"      replace NAME "OLD" "NEW"
 //	remove NAME             rename NAME NEW          link NAME TARGET
 //	encode NAME ENCODING    compile NAME [C#]        builddir NAME
-//	folder NAME             copy FOLDER              release
+//	folder NAME             copy FOLDER              release                commit
 //	zip NAME                wrap FOLDER/             entry NAME [TEXT]
 //	damage HOW              spoil ENTRY HOW          keep NAME
 func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, lint.Options) {
@@ -65,6 +69,9 @@ func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, l
 	files := fstest.MapFS{}
 	for name, file := range b.files {
 		files[filepath.ToSlash(filepath.Join(b.opts.WorkDir, name))] = file
+	}
+	for name, file := range b.base {
+		files[committed+name] = file
 	}
 	b.opts.FS = files
 	return files, b.opts
@@ -160,6 +167,8 @@ func (b *builder) arrange(step example.Step) bool {
 		}
 	case "folder":
 		b.opts.WorkDir = step.Name
+	case "commit":
+		b.base = maps.Clone(b.files)
 	case "release":
 		b.opts.Release = true
 	default:

@@ -2,17 +2,22 @@
 package linttest
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
 
+	"github.com/driverlint/driverlint/internal/config"
 	"github.com/driverlint/driverlint/internal/example"
 	"github.com/driverlint/driverlint/internal/fix"
+	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/testtool"
+	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -68,11 +73,38 @@ func runCase(t *testing.T, c *example.Case, platform *lint.Platform, rule *lint.
 func Lint(t testing.TB, opts lint.Options) *lint.Result {
 	t.Helper()
 	found := lint.Find([]string{"."}, opts)
+	files, _ := opts.FS.(fstest.MapFS)
+	for _, p := range found.Packages {
+		p.Base = revision(files, p)
+	}
 	result := lint.Run(found.Packages, opts)
+	if file := files[opts.WorkDir+"/"+config.Name]; file != nil {
+		settings, err := config.Parse(text.Decode(config.Name, file.Data), opts.Platforms)
+		if err != nil {
+			t.Fatal(err)
+		}
+		settings.Apply(result, true)
+	}
 	for _, problem := range slices.Concat(found.Problems, result.Problems) {
 		t.Error(problem)
 	}
 	return result
+}
+
+// revision compares a package with the copy that a "commit" step kept, if there was one.
+func revision(files fstest.MapFS, p *lint.Package) *lint.Revision {
+	manifest := files[committed+p.Claim.Manifest]
+	if manifest == nil || p.Path != "." {
+		return nil
+	}
+	base := &lint.Revision{Manifest: jsontree.Parse(text.Decode("", manifest.Data)).Root}
+	p.Walk(func(name string, entry fs.DirEntry) bool {
+		if old := files[committed+name]; !entry.IsDir() && (old == nil || !bytes.Equal(old.Data, files[p.Dir.Join(name)].Data)) {
+			base.Changed = append(base.Changed, name)
+		}
+		return true
+	})
+	return base
 }
 
 // Line is a finding as a case lists it.

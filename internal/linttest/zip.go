@@ -86,6 +86,8 @@ func damaged(data []byte, how string) []byte {
 		return []byte("\x1f\x8b\x08\x00")
 	case "LFS":
 		return []byte(LFSPointer)
+	case "split":
+		data[len(data)-18] = 1
 	case "ZIP64":
 		return asZip64(data)
 	}

@@ -4,10 +4,10 @@ package report
 import (
 	"encoding/json"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/github/actions"
+	"github.com/driverlint/driverlint/internal/premium"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -17,6 +17,15 @@ type Run struct {
 	// Least is the lowest severity that is listed. The summary counts all.
 	Least  lint.Severity
 	Colour bool
+	Strict bool
+	// Prefix is the working directory, from the repository's root.
+	Prefix string
+	// Changed holds the files that the change at hand touched, if that is known.
+	Changed map[string]bool
+	// Known and Fixed count the findings that the baseline hid and that --fix mended.
+	Known, Fixed int
+	Drivers      []premium.Driver
+	Rules        map[string]*lint.Rule
 }
 
 // Listed returns the findings to show.
@@ -30,14 +39,10 @@ func (r *Run) Listed() []lint.Finding {
 	return listed
 }
 
-// A Format writes a run. It leaves write errors to the writer, which must keep the first.
-type Format func(io.Writer, *Run)
-
-// Formats are the formats by name.
-var Formats = map[string]Format{"text": Text, "json": JSON}
-
-// FormatNames lists the formats.
-func FormatNames() []string { return slices.Sorted(maps.Keys(Formats)) }
+// Formats are the formats by name. Each leaves write errors to the writer, which must keep the first.
+var Formats = map[string]func(io.Writer, *Run){
+	"text": Text, "json": JSON, "github": GitHub, "sarif": SARIF, "rdjson": RDJSON, "rdjsonl": RDJSONL, "junit": JUnit, "gitlab": GitLab,
+}
 
 // WriteJSON writes an indented document.
 func WriteJSON(w io.Writer, value any) { writeJSON(w, value, "  ") }
@@ -54,7 +59,7 @@ func writeJSON(w io.Writer, value any, indent string) {
 	write(w, strings.ReplaceAll(out.String(), "##[", `##\u005b`))
 }
 
-func write(w io.Writer, s string) { _, _ = io.WriteString(w, s) }
+func write(w io.Writer, s string) { _, _ = io.WriteString(w, actions.Defuse(s)) }
 
 // orEmpty makes a nil slice encode as [] rather than null.
 func orEmpty[T any](values []T) []T {

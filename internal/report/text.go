@@ -40,7 +40,7 @@ func Text(w io.Writer, r *Run) {
 	for _, finding := range r.Listed() {
 		write(w, palette(r.Colour).finding(finding)+"\n")
 	}
-	write(w, summary(r)+"\n")
+	write(w, SummaryLine(r)+"\n")
 }
 
 // Where gives a location as editors and terminals follow it.
@@ -102,9 +102,10 @@ func excerpt(at lint.Location) (before, marked, after string) {
 	return before, marked, after
 }
 
-func summary(r *Run) string {
+// SummaryLine sums a run up.
+func SummaryLine(r *Run) string {
 	p := palette(r.Colour)
-	var found, hidden []string
+	var found, notes []string
 	for severity := lint.Error; severity >= lint.Notice; severity-- {
 		count := r.Count(severity)
 		switch phrase := text.Count(count, severity.String()); {
@@ -112,9 +113,23 @@ func summary(r *Run) string {
 		case severity >= r.Least:
 			found = append(found, p.paint(severityColours[severity], phrase))
 		case severity == lint.Notice:
-			hidden = append(hidden, phrase+" hidden")
+			notes = append(notes, phrase+" hidden")
 		default:
 			found = append(found, phrase+" (hidden)")
+		}
+	}
+	fixable := 0
+	for _, f := range r.Listed() {
+		if f.Fixable {
+			fixable++
+		}
+	}
+	for _, note := range []struct {
+		count int
+		what  string
+	}{{r.Fixed, "fixed"}, {fixable, "fixable with --fix"}, {r.Known, "in the baseline"}} {
+		if note.count > 0 {
+			notes = append(notes, fmt.Sprint(note.count, " ", note.what))
 		}
 	}
 	line := "Checked " + text.Count(len(r.Packages), "package") + ": "
@@ -129,8 +144,8 @@ func summary(r *Run) string {
 	if len(r.Problems) > 0 {
 		line += ", but " + p.paint(red, text.Count(len(r.Problems), "problem")+" kept the check from finishing")
 	}
-	if len(hidden) > 0 {
-		line += p.paint(faint, " ("+strings.Join(hidden, "; ")+")")
+	if len(notes) > 0 {
+		line += p.paint(faint, " ("+strings.Join(notes, "; ")+")")
 	}
 	return line + "."
 }

@@ -18,6 +18,8 @@ type Issue struct {
 	Place   text.Place
 	Message string
 	Hint    string
+	// Symbol is the name of a missing field.
+	Symbol string
 	// Fix is set only where there is one right answer.
 	Fix []text.Edit
 
@@ -38,12 +40,13 @@ func (r *Result) Sound(n *jsontree.Node) bool { return !n.Absent() && !r.faulty[
 
 type checker struct {
 	Result
-	lists map[string][]string
+	document *Shape
+	lists    map[string][]string
 }
 
 // Check compares a document with the shape. Lists extend the limits that name them.
 func (s *Shape) Check(root *jsontree.Node, lists map[string][]string) *Result {
-	c := checker{lists: lists}
+	c := checker{document: s, lists: lists}
 	c.value(s, root, "")
 	return &c.Result
 }
@@ -109,7 +112,7 @@ func (s *Shape) hasType(n *jsontree.Node) bool {
 }
 
 func (s *Shape) typeName() string {
-	if s.Integer {
+	if s.Integer && s.Kinds == jsontree.Number {
 		return "a whole number"
 	}
 	return s.Kinds.String()

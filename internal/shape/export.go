@@ -13,8 +13,24 @@ type schema = map[string]any
 // enforces the constraints whose rule is an error; the others become suggestions.
 func (s *Shape) JSONSchema(title string, isError func(rule string) bool) map[string]any {
 	out := s.export(isError, "", false)
+	if s.UnknownRule != "" {
+		forbidUnknown(out)
+	}
 	out["$schema"], out["title"] = "http://json-schema.org/draft-07/schema#", title
 	return out
+}
+
+func forbidUnknown(value any) {
+	out, _ := value.(schema)
+	if properties, ok := out["properties"].(schema); ok {
+		for _, property := range properties {
+			forbidUnknown(property)
+		}
+		out["additionalProperties"] = false
+	} else if out != nil {
+		forbidUnknown(out["items"])
+		forbidUnknown(out["additionalProperties"])
+	}
 }
 
 func (s *Shape) export(isError func(string) bool, typeRule string, nullable bool) schema {

@@ -1,6 +1,7 @@
 package shape
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,6 +18,14 @@ func (s *Shape) field(key string) *Field {
 		}
 	}
 	return nil
+}
+
+func (s *Shape) names() []string {
+	var names []string
+	for i := range s.Fields {
+		names = append(names, s.Fields[i].Name)
+	}
+	return names
 }
 
 func (f *Field) in(object *jsontree.Node) *jsontree.Node {
@@ -57,7 +66,8 @@ func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
 			c.Issues = append(c.Issues, Issue{
 				Rule:    field.Missing,
 				Place:   object.Brace(),
-				Message: fmt.Sprintf("%s has no %q, %s", subject(object), field.Name, field.Doc),
+				Symbol:  field.Name,
+				Message: fmt.Sprintf("%s has no %q, %s", c.subject(object), field.Name, field.Doc),
 				Hint:    fmt.Sprintf("add %q: %s", field.Name, field.want()),
 			})
 		case field.blank(n):
@@ -66,9 +76,9 @@ func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
 	}
 }
 
-func subject(object *jsontree.Node) string {
+func (c *checker) subject(object *jsontree.Node) string {
 	if object.Parent == nil {
-		return "the manifest"
+		return cmp.Or(c.document.Title, "the manifest")
 	}
 	return object.Path()
 }
@@ -88,7 +98,7 @@ func (c *checker) unknown(s *Shape, object, member *jsontree.Node) *Field {
 	issue := Issue{
 		Rule:    UnknownField,
 		Place:   member.KeyPlace(),
-		Message: fmt.Sprintf("%q is not a documented field of %s", member.Key, subject(object)),
+		Message: fmt.Sprintf("%q is not a documented field of %s", member.Key, c.subject(object)),
 		Hint:    "remove it unless your own tools read it",
 	}
 	var field *Field
@@ -99,10 +109,16 @@ func (c *checker) unknown(s *Shape, object, member *jsontree.Node) *Field {
 		issue.Message = fmt.Sprintf("%q looks like a misspelling of %q, and is not read", member.Key, near)
 		if field.required(object) {
 			issue.Rule = field.Missing
-			issue.Message = fmt.Sprintf("%s has no %q; %q looks like a misspelling of it", subject(object), near, member.Key)
+			issue.Message = fmt.Sprintf("%s has no %q; %q looks like a misspelling of it", c.subject(object), near, member.Key)
 		}
 		if spell.Same(near, member.Key) {
 			issue.Fix = []text.Edit{member.Rename(near)}
+		}
+	}
+	if c.document.UnknownRule != "" {
+		if issue.Rule = c.document.UnknownRule; field == nil {
+			issue.Message = fmt.Sprintf("%q is not a key of %s", member.Key, c.subject(object))
+			issue.Hint = "use " + text.Join(s.names(), "or")
 		}
 	}
 	c.Issues = append(c.Issues, issue)

@@ -26,6 +26,10 @@ type Shape struct {
 	Rule string
 	// TypeRule is inherited by everything below this shape.
 	TypeRule string
+	// UnknownRule, on a document's shape, forbids unknown members everywhere in it.
+	UnknownRule string
+	// Title, on a document's shape, is what messages call it. The default is "the manifest".
+	Title string
 	// Want describes a right value, for hints: `a string such as "1.0.0"`.
 	Want string
 	// Limits apply in order, and only the first that fails is reported.

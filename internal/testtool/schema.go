@@ -36,13 +36,16 @@ func Validate(schema *jsonschema.Schema, data []byte) error {
 	return schema.Validate(doc)
 }
 
-// Corpus returns a path in the folder of other people's files that DRIVERLINT_CORPUS names.
+// CorpusVariable names a folder of other people's files: real/ for manifests and schemas/ for public schemas.
+const CorpusVariable = "DRIVERLINT_CORPUS"
+
+// Corpus returns a path in that folder.
 // The project cannot hold those files, so the test skips without them, in CI too.
 func Corpus(t testing.TB, name string) string {
 	t.Helper()
-	dir := os.Getenv("DRIVERLINT_CORPUS")
+	dir := os.Getenv(CorpusVariable)
 	if dir == "" {
-		t.Skip("DRIVERLINT_CORPUS is not set")
+		t.Skip(CorpusVariable + " is not set")
 	}
 	return filepath.Join(dir, name)
 }

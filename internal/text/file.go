@@ -128,3 +128,6 @@ func (p Place) Place() Place { return p }
 
 // Whole is the place of a whole file.
 func Whole(name string) Place { return Place{Name: name} }
+
+// InArchive is the place of a whole entry, named from the archive's root.
+func InArchive(name string) Place { return Place{Name: name, Entry: true} }

@@ -24,8 +24,9 @@ type Dir struct {
 	entries []fs.DirEntry
 	err     error
 
-	mu   sync.Mutex
-	subs map[string]*Dir
+	mu    sync.Mutex
+	subs  map[string]*Dir
+	notes sync.Map
 }
 
 // Root returns the top folder of fsys, which is "." unless fsys is OS.
@@ -186,3 +187,9 @@ func Escapes(name string) bool {
 
 // Clean returns the plain form of a relative path as a manifest or an archive may spell it.
 func Clean(name string) string { return path.Clean(strings.ReplaceAll(name, `\`, "/")) }
+
+// Once returns what compute gives for this folder, and works it out once for each key.
+func Once[T any](d *Dir, key any, compute func() T) T {
+	get, _ := d.notes.LoadOrStore(key, sync.OnceValue(compute))
+	return get.(func() T)()
+}

@@ -21,7 +21,7 @@ func onArchive(check func(*lint.Pass, *archive.Archive)) func(*lint.Pass) {
 	}
 }
 
-func entryPlace(entry *zip.File) text.Place { return text.Place{Name: entry.Name, Entry: true} }
+func entryPlace(entry *zip.File) text.Place { return text.InArchive(entry.Name) }
 
 // reportMany reports one fault that many entries share, on the first of them.
 func reportMany(pass *lint.Pass, entries []*zip.File, fault string) lint.Draft {
@@ -131,6 +131,15 @@ var archiveEntryDuplicate = &lint.Rule{
 			if seen[name]++; seen[name] == 2 {
 				pass.Reportf(entryPlace(entry), "the archive holds %q more than once, and which copy is installed is undefined", name).
 					Hintf("delete the archive and pack it afresh")
+			}
+		}
+		for _, entry := range unpacked(a) {
+			for dir := path.Dir(archive.Name(entry)); dir != "."; dir = path.Dir(dir) {
+				if seen[dir] > 0 {
+					delete(seen, dir)
+					pass.Reportf(entryPlace(entry), "the archive holds %q both as a file and as a folder, so it cannot be unpacked", dir).
+						Hintf("delete the archive and pack it afresh")
+				}
 			}
 		}
 	}),

@@ -18,7 +18,7 @@ var Platform = &lint.Platform{
 	Rules: []*lint.Rule{
 		encodingBOM, encodingInvalid,
 		jsonSyntax, jsonComment, jsonTrailingComma, jsonDuplicateKey, manifestNotObject,
-		fieldUnknown, fieldMisspelt, duplicateID,
+		fieldUnknown, fieldMisspelt, duplicateID, versionNotRaised, versionLowered, ignoreUnused,
 		lfsPointer, symlinkOutside, privateKeyShipped, envFileShipped,
 		archiveUnreadable, archiveEntryUnreadable, archiveEntryUnsafe, archiveEntryDuplicate,
 		archiveCaseClash, archiveBackslash, archiveLitter,

@@ -43,7 +43,13 @@ func identity(p *lint.Package) []string {
 
 func checkDuplicateID(pass *lint.Pass) {
 	for _, key := range identity(pass.Package) {
-		if first := pass.Sharing(key, identity)[0]; first != pass.Package {
+		// The later package is at fault, unless the change at hand touched only the earlier one.
+		sharing := pass.Sharing(key, identity)
+		first := sharing[0]
+		if first == pass.Package && len(sharing) > 1 && !pass.Checking(sharing[1]) {
+			first = sharing[1]
+		}
+		if first != pass.Package {
 			id, _ := pass.Platform.Identify(pass.Manifest)
 			other, _ := first.Platform.Identify(first.Manifest)
 			pass.Reportf(id, "%s %s is also used by %q, and %s keeps only one of them", id.Path(), id.Show(), path.Join(first.Path, first.Member), pass.Platform.Title).

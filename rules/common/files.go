@@ -29,23 +29,35 @@ func siteOf(need lint.Need) lint.Site {
 }
 
 // A smallFile is one that ships and is small enough to be a key or a pointer.
-type smallFile struct{ name, content string }
+type smallFile struct {
+	name, content string
+	place         text.Place
+}
 
+// shippedFiles gives all of an archive to its first package, since files beside a package ship too.
 var shippedFiles = lint.Memo(func(p *lint.Package) []smallFile {
 	const small = 64 << 10
-	if !p.Shipped {
-		return nil
-	}
 	var files []smallFile
-	p.Walk(func(name string, entry fs.DirEntry) bool {
-		if p.Archive == nil && p.Platform.Dropped != nil && p.Platform.Dropped(p, name, entry.IsDir()) {
-			return false
-		}
+	visit := func(dir *vfs.Dir, place text.Place, entry fs.DirEntry) {
 		if info, err := entry.Info(); err == nil && !entry.IsDir() && info.Size() <= small {
-			files = append(files, smallFile{name, p.Sniff(name)})
+			raw, _ := dir.Head(place.Name, small) // the archive's rules report what cannot be read
+			files = append(files, smallFile{place.Name, text.Decode("", raw).Text, place})
 		}
-		return true
-	})
+	}
+	if a := p.WholeArchive(); a != nil {
+		a.Root.Walk(func(name string, entry fs.DirEntry) bool {
+			visit(a.Root, text.InArchive(name), entry)
+			return true
+		})
+	} else if p.Shipped && p.Archive == nil {
+		p.Walk(func(name string, entry fs.DirEntry) bool {
+			ships := p.Platform.Dropped == nil || !p.Platform.Dropped(p, name, entry.IsDir())
+			if ships {
+				visit(p.Dir, text.Whole(name), entry)
+			}
+			return ships
+		})
+	}
 	return files
 })
 
@@ -81,14 +93,17 @@ func checkLFSPointers(pass *lint.Pass) {
 		if !need.Built && check.HasSuffix(need.Name, ".lua", ".js", ".py") && !pass.Shipped {
 			continue // scripts are not kept in LFS, and opening each would slow every run
 		}
+		if pass.Archive != nil && pass.WholeArchive() == nil {
+			break // the archive's first package reports them all
+		}
 		dir, found := pass.Product(need.Name)
 		if head, _ := dir.Head(found.Name, lfs.MaxSize); found.Status == vfs.File && lfs.IsPointer(head) {
-			report(siteOf(need), need.Name)
+			report(siteOf(need), path.Join(pass.Member, need.Name))
 		}
 	}
 	for _, file := range shippedFiles(pass.Package) {
 		if lfs.IsPointer([]byte(file.content)) && !check.HasSuffix(file.name, ".json") { // JSON_SYNTAX names those
-			report(text.Whole(file.name), file.name)
+			report(file.place, file.name)
 		}
 	}
 }
@@ -104,8 +119,12 @@ var symlinkOutside = &lint.Rule{
 			return pass.Reportf(at, "%q is a symbolic link that leads out of the package, so it was not read", name).
 				Hintf("put the file itself in the package")
 		}
-		if name := pass.Claim.Manifest; name != "" && pass.Dir.Find(name).Status == vfs.Outside {
+		switch name := pass.Claim.Manifest; {
+		case name == "":
+		case pass.Dir.Find(name).Status == vfs.Outside:
 			report(pass.Home(), name)
+		case !pass.Dir.Find(name).Present():
+			pass.Reportf(pass.Home(), "%q is a symbolic link that leads to no file, so the package has no manifest", name).Hintf("put the file itself in the package")
 		}
 		for _, need := range needs(pass.Package) {
 			if _, found := pass.Product(need.Name); found.Status == vfs.Outside {
@@ -129,7 +148,7 @@ var privateKeyShipped = &lint.Rule{
 			mayBeText := strings.Contains(file.content, "PRIVATE KEY") || strings.HasPrefix(file.content, "PuTTY")
 			if mayBeText && privateKey.Matches(file.content) || check.HasSuffix(file.name, ".pfx", ".p12") ||
 				check.HasSuffix(file.name, ".snk") && strings.Contains(file.content, "RSA2") {
-				pass.Reportf(text.Whole(file.name), "%q holds a private key, and every customer gets a copy", file.name).
+				pass.Reportf(file.place, "%q holds a private key, and every customer gets a copy", file.name).
 					Hintf("leave it out of the package, and replace the key if this was published")
 			}
 		}
@@ -146,7 +165,7 @@ var envFileShipped = &lint.Rule{
 		for _, file := range shippedFiles(pass.Package) {
 			base := strings.ToLower(path.Base(file.name))
 			if (base == ".env" || strings.HasPrefix(base, ".env.")) && !check.HasSuffix(base, ".example", ".sample", ".template", ".dist", ".defaults") {
-				pass.Reportf(text.Whole(file.name), "%q is an environment file, and every customer gets a copy of its secrets", file.name).
+				pass.Reportf(file.place, "%q is an environment file, and every customer gets a copy of its secrets", file.name).
 					Hintf("leave it out of the package, and change the secrets if this was published")
 			}
 		}

@@ -6,6 +6,7 @@ package haptique
 
 import (
 	"embed"
+	"slices"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -35,6 +36,10 @@ var Platform = &lint.Platform{
 			return []lint.Need{{Name: vfs.Clean(file.Str()), From: file}}
 		}
 		return nil
+	},
+	Ships: func(p *lint.Package, name string) bool {
+		file := vfs.Clean(driverFile(p).Str())
+		return slices.Contains([]string{p.Claim.Manifest, file, "package.json", "requirements.txt"}, name) || isTypeScript(name) && compiled(p, file)
 	},
 	Rules: []*lint.Rule{
 		manifestMissing, manifestMultiple, keyMissing, keyInvalid, keyShort, typeMissing, typeInvalid,

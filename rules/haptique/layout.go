@@ -153,7 +153,7 @@ var zipFiles = lint.Memo(func(p *lint.Package) []string {
 		return nil
 	}
 	var names []string
-	p.Walk(func(name string, entry fs.DirEntry) bool {
+	p.Archive.Root.Walk(func(name string, entry fs.DirEntry) bool {
 		if entry.IsDir() && entry.Name() == "node_modules" {
 			names = append(names, name+"/")
 			return false
@@ -174,7 +174,7 @@ var zipTypeScript = &lint.Rule{
 	Check: func(pass *lint.Pass) {
 		for _, name := range zipFiles(pass.Package) {
 			if isTypeScript(name) {
-				pass.Reportf(text.Whole(name), "%q is TypeScript, which HOS refuses in a ZIP", name).Hintf("compile it, and pack only the .js")
+				pass.Reportf(text.InArchive(name), "%q is TypeScript, which HOS refuses in a ZIP", name).Hintf("compile it, and pack only the .js")
 			}
 		}
 	},
@@ -190,13 +190,13 @@ var zipMultipleSources = &lint.Rule{
 		if len(sources) < 2 {
 			return
 		}
-		main := vfs.Clean(driverFile(pass.Package).Str())
+		main := path.Join(pass.Member, vfs.Clean(driverFile(pass.Package).Str()))
 		if !slices.Contains(sources, main) {
 			main = sources[0]
 		}
 		for _, name := range sources {
 			if !strings.EqualFold(name, main) { // a clash of case is reported as that
-				pass.Reportf(text.Whole(name), "%q is a second implementation file beside %q, and HOS takes only one", name, main).
+				pass.Reportf(text.InArchive(name), "%q is a second implementation file beside %q, and HOS takes only one", name, main).
 					Hintf("bundle it into %s, or leave it out", main)
 			}
 		}
@@ -210,9 +210,9 @@ var zipUnexpectedEntry = &lint.Rule{
 	Why:      "The installer applies an allowlist that is not published. Known to be on it: the manifest, the implementation, `README.md`, `package.json` and `requirements.txt`.",
 	Check: func(pass *lint.Pass) {
 		for _, name := range zipFiles(pass.Package) {
-			known := slices.Contains([]string{pass.Claim.Manifest, "README.md", "package.json", "requirements.txt"}, name)
+			known := slices.Contains([]string{pass.Claim.Manifest, "README.md", "package.json", "requirements.txt"}, strings.TrimPrefix(name, pass.Member+"/"))
 			if !known && !isTypeScript(name) && !check.HasSuffix(name, sourceSuffixes...) && !strings.HasSuffix(name, manifestSuffix) {
-				pass.Reportf(text.Whole(name), "%q is not among the files that HOS is known to allow, so it may refuse the ZIP", name).
+				pass.Reportf(text.InArchive(name), "%q is not among the files that HOS is known to allow, so it may refuse the ZIP", name).
 					Hintf("pack only the manifest, the implementation, README.md and package.json or requirements.txt")
 			}
 		}

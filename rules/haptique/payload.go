@@ -172,7 +172,7 @@ func follow(n *jsontree.Node, pointer string) *jsontree.Node {
 		if index, err := strconv.Atoi(step); err == nil && index >= 0 && index < len(n.Items()) {
 			n = n.Items()[index]
 		} else {
-			n = n.Get(strings.NewReplacer("~1", "/", "~0", "~").Replace(step))
+			n = n.Get(jsontree.Unescape(step))
 		}
 	}
 	return n

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/spell"
 	"github.com/driverlint/driverlint/lint"
 	"github.com/driverlint/driverlint/rules/internal/check"
@@ -41,18 +42,32 @@ func manifests(p *lint.Package) []string {
 		if doc == nil || doc.Root == nil || doc.Root.Is(jsontree.Object) && len(doc.Root.Members()) == 0 {
 			return false
 		}
+		stem := strings.TrimSuffix(name, manifestSuffix)
+		besideEntry := slices.ContainsFunc(p.Dir.Files(sourceSuffixes...), func(source string) bool {
+			return slices.Contains([]string{"driver", stem}, strings.TrimSuffix(source, path.Ext(source)))
+		})
 		return check.Has(doc.Root, "driverKey", "driverType", "driverFile", "envMap") == 0 &&
-			check.Has(doc.Root, "key", "properties", "commands", "io") < 2 && len(p.Dir.Files(sourceSuffixes...)) == 0
+			check.Has(doc.Root, "key", "properties", "commands", "io") < 2 && !besideEntry && evidence(p) == ""
 	})
 }
 
-// evidence returns a source file that HOS would launch, or "". Opening every script in
-// a repository would be slow, so only likely names are tried unless the folder was named.
+var helperName = shape.Match(`(?i)test|spec|mock|fake|simulat|script`)
+
+// worthOpening keeps the search from reading every script in a repository.
+func worthOpening(p *lint.Package, name string, scripts int) bool {
+	stem, folder := strings.TrimSuffix(name, path.Ext(name)), path.Base(p.Dir.Path)
+	if stem == "driver" || spell.Same(stem, folder) || scripts <= 3 && (p.Named || p.Archive != nil) {
+		return true
+	}
+	parent := p.Dir.Parent()
+	return scripts == 1 && p.Dir.Entry(check.ManifestName) == nil && (parent == nil || parent.Entry(check.ManifestName) == nil) && !helperName.Matches(folder+"/"+stem)
+}
+
+// evidence returns a source file that HOS would launch, or "".
 func evidence(p *lint.Package) string {
 	names := p.Dir.Files(sourceSuffixes...)
 	for _, name := range names {
-		stem := strings.TrimSuffix(name, path.Ext(name))
-		if stem != "driver" && !spell.Same(stem, path.Base(p.Dir.Path)) && (len(names) > 3 || !p.Named && p.Archive == nil) {
+		if !worthOpening(p, name, len(names)) {
 			continue
 		}
 		// An external driver registers over a WebSocket by itself, and needs no manifest.

@@ -121,14 +121,19 @@ func askWitnesses(p *lint.Package, atFault func(*witness) bool) {
 // several under #if, one that may be right is enough, since the release build may choose it.
 func differing(declarations []declaration, position int, want string) *declaration {
 	var wrong *declaration
+	mayBeRight := false
 	for i := range declarations {
-		d := &declarations[i]
-		if arg := d.args[position]; arg == nil || arg.Text == want {
-			return nil
-		}
-		if wrong == nil || !d.conditional {
+		switch d := &declarations[i]; {
+		case d.args[position] == nil || d.args[position].Text == want:
+			mayBeRight = true
+		case !d.conditional:
+			return d
+		case wrong == nil:
 			wrong = d
 		}
+	}
+	if mayBeRight {
+		return nil
 	}
 	return wrong
 }

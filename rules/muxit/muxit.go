@@ -3,6 +3,8 @@ package muxit
 
 import (
 	"embed"
+	"slices"
+	"strings"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -26,6 +28,7 @@ var Platform = &lint.Platform{
 	Schema:    &schema,
 	Identify:  func(manifest *jsontree.Node) (*jsontree.Node, string) { return manifest.Get("id"), "" },
 	Needs:     needs,
+	Ships:     ships,
 	Rules: []*lint.Rule{
 		manifestMissing, formatVersionInvalid, idMissing, idInvalid, nameMissing, nameLength,
 		versionMissing, versionInvalid, tierInvalid, categoryMissing, categoryInvalid, fieldType,
@@ -61,4 +64,19 @@ func needs(p *lint.Package) []lint.Need {
 		}
 	}
 	return list
+}
+
+func ships(p *lint.Package, name string) bool {
+	if name == p.Claim.Manifest || slices.ContainsFunc(needs(p), func(need lint.Need) bool { return need.Name == name }) {
+		return true
+	}
+	switch languageOf(p) {
+	case pythonDriver:
+		return name == "requirements.txt" || check.HasSuffix(name, ".py")
+	case csharpDriver:
+		top, _, nested := strings.Cut(name, "/")
+		otherProject := nested && (top == "bin" || top == "obj" || len(p.Dir.Sub(top).Files(".csproj")) > 0)
+		return !otherProject && (top == "deps" || check.HasSuffix(name, ".cs", ".csproj", ".resx", ".dll", ".so", ".dylib"))
+	}
+	return false
 }

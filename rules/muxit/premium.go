@@ -192,17 +192,15 @@ func checkHashes(pass *lint.Pass) {
 	})
 }
 
-// signatureOf looks for the DLL's detached signature, and says whether that file is empty.
-func signatureOf(p *lint.Package, entry *jsontree.Node) (found vfs.Found, empty bool) {
-	_, found = p.Product(entry.Str() + ".sig")
-	head := signatureHead(p, entry)
-	return found, found.Status == vfs.File && head != nil && strings.TrimSpace(string(head)) == ""
-}
-
-func signatureHead(p *lint.Package, entry *jsontree.Node) []byte {
-	dir, found := p.Product(entry.Str() + ".sig")
-	head, _ := dir.Head(found.Name, 64)
-	return head
+// signatureOf looks for the detached signature beside the DLL, and returns its start.
+func signatureOf(p *lint.Package, entry *jsontree.Node) (found vfs.Found, head []byte, empty bool) {
+	dir, dll := p.Product(entry.Str())
+	if dll.Status == vfs.Missing {
+		dir, _ = p.Product(entry.Str() + ".sig")
+	}
+	found = dir.Find(entry.Str() + ".sig")
+	head, err := dir.Head(found.Name, 64)
+	return found, head, found.Status == vfs.File && err == nil && strings.TrimSpace(string(head)) == ""
 }
 
 var premiumNotSigned = &lint.Rule{
@@ -216,7 +214,7 @@ var premiumNotSigned = &lint.Rule{
 			return
 		}
 		name := entry.Str() + ".sig"
-		switch found, empty := signatureOf(pass.Package, entry); {
+		switch found, _, empty := signatureOf(pass.Package, entry); {
 		case empty:
 			pass.Reportf(entry, "the signature %q is empty, so the server refuses this premium driver", name).Hintf("have Muxit sign the DLL again")
 		case found.Status == vfs.WrongCase && pass.Dir.Find(entry.Str()).Status != vfs.WrongCase:
@@ -244,7 +242,7 @@ var freeHasDriverID = &lint.Rule{
 			draft := pass.Reportf(w.ids[0].place, `%s has [assembly: DriverId], which makes a signed driver premium, but category is "free"`, w.name).
 				Hintf(`set category to "premium", or remove the attribute`).See(pass.Manifest.Get("category"), "the category")
 			if built := dllWitness(pass.Package); built != nil && len(built.ids) > 0 {
-				if found, empty := signatureOf(pass.Package, entryPoint(pass.Package)); found.Present() && !empty {
+				if found, _, empty := signatureOf(pass.Package, entryPoint(pass.Package)); found.Present() && !empty {
 					draft.As(lint.Error)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/source/msbuild"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
@@ -42,6 +43,9 @@ var projectOf = lint.Memo(func(p *lint.Package) *project {
 			pr.csproj = csproj
 		}
 	}
+	if pr.csproj != nil && fitness(p, pr.csproj) > 0 {
+		pr.malformed = nil // that is some other project's
+	}
 	pr.findSources(p)
 	built := p.Shipped || p.Dir.Find(p.Manifest.Get("entryPoint").Str()).Status == vfs.File
 	pr.exists = pr.hasCsproj || len(pr.sources) > 0 || !built
@@ -62,28 +66,51 @@ func fitness(p *lint.Package, csproj *msbuild.Project) int {
 
 // findSources lists the files that the compiler would be given.
 func (pr *project) findSources(p *lint.Package) {
-	var removed []string
-	if pr.csproj != nil {
-		pr.incomplete = pr.csproj.Imports
-		for _, item := range pr.csproj.Items("Compile") {
-			include := item.Attr("Include")
-			pr.incomplete = pr.incomplete || strings.Contains(include, "..") || strings.Contains(include, "$(") || vfs.Escapes(include)
-			if !item.Conditional {
-				removed = append(removed, strings.Split(strings.ReplaceAll(item.Attr("Remove"), `\`, "/"), ";")...)
-			}
+	var items []*msbuild.Element
+	byDefault := true
+	if csproj := pr.csproj; csproj != nil {
+		items = csproj.Items("Compile")
+		pr.incomplete = csproj.Imports || inherits(p, "<Compile", "<AssemblyAttribute", "Alias=") ||
+			slices.ContainsFunc(csproj.Items("Using"), func(item *msbuild.Element) bool { return item.Attr("Alias") != "" }) ||
+			slices.ContainsFunc(items, func(item *msbuild.Element) bool {
+				include := item.Attr("Include")
+				return strings.Contains(include, "..") || strings.Contains(include, "$(") || vfs.Escapes(include)
+			})
+		for _, name := range []string{"EnableDefaultItems", "EnableDefaultCompileItems"} {
+			value, _ := csproj.Value(csproj.Property(name))
+			byDefault = byDefault && !strings.EqualFold(value, "false")
 		}
 	}
 	p.Walk(func(name string, entry fs.DirEntry) bool {
 		if entry.IsDir() {
 			return name != "bin" && name != "obj" && entry.Name()[0] != '.' && entry.Name() != "node_modules" && len(p.Dir.Sub(name).Files(".csproj")) == 0
 		}
-		if check.HasSuffix(name, ".cs") && !slices.ContainsFunc(removed, func(glob string) bool { return doublestar.MatchUnvalidated(glob, name) }) {
+		if check.HasSuffix(name, ".cs") && compiles(name, byDefault, items) {
 			pr.sources = append(pr.sources, name)
 			pr.incomplete = pr.incomplete || p.Dir.Find(name).Status == vfs.Outside
 		}
 		return false
 	})
 }
+
+// compiles plays the Compile items through in order. Where one may or may not apply, the file counts.
+func compiles(name string, included bool, items []*msbuild.Element) bool {
+	matches := func(globs string) bool {
+		return slices.ContainsFunc(strings.Split(globs, ";"), func(glob string) bool {
+			return doublestar.MatchUnvalidated(strings.ToLower(vfs.Clean(strings.TrimSpace(glob))), strings.ToLower(name))
+		})
+	}
+	for _, item := range items {
+		if matches(item.Attr("Include")) && !matches(item.Attr("Exclude")) || strings.Contains(item.Attr("Include"), "$(") {
+			included = true
+		} else if matches(item.Attr("Remove")) && !item.Conditional {
+			included = false
+		}
+	}
+	return included
+}
+
+var namesSDK = shape.Match(`(?i)(^|[\s/\\)])Muxit\.Driver\.Sdk(\.dll|\.csproj)?($|[\s,;])`)
 
 func referencesSDK(csproj *msbuild.Project) bool {
 	return slices.ContainsFunc(csproj.Items("ProjectReference", "PackageReference", "Reference"), func(item *msbuild.Element) bool {
@@ -94,7 +121,7 @@ func referencesSDK(csproj *msbuild.Project) bool {
 		if expanded, ok := csproj.Value(&msbuild.Element{Text: texts}); ok {
 			texts = expanded
 		}
-		return strings.Contains(strings.ToLower(texts), strings.ToLower(sdkName))
+		return namesSDK.Matches(texts)
 	})
 }
 
@@ -105,14 +132,17 @@ func assemblyName(p *lint.Package, csproj *msbuild.Project) (string, bool) {
 			return csproj.Value(element)
 		}
 	}
-	return csproj.Stem(), !csproj.Imports && !inheritsSettings(p)
+	return csproj.Stem(), !csproj.Imports && !inherits(p, "<AssemblyName", "<TargetName")
 }
 
-// inheritsSettings reports whether MSBuild would pull in a file that may set anything. The file is not read.
-func inheritsSettings(p *lint.Package) bool {
+// inherits reports whether a file that MSBuild pulls in from the folders above mentions one of the words, or imports more.
+func inherits(p *lint.Package, words ...string) bool {
 	for dir := p.Dir; dir != nil; dir = dir.Parent() {
-		if dir.Entry("Directory.Build.props") != nil || dir.Entry("Directory.Build.targets") != nil {
-			return true
+		for _, name := range []string{"Directory.Build.props", "Directory.Build.targets"} {
+			content := (&lint.Package{Dir: dir}).Sniff(name)
+			if strings.Contains(content, "<Import") || slices.ContainsFunc(words, func(word string) bool { return strings.Contains(content, word) }) {
+				return true
+			}
 		}
 		if dir.Entry(".git") != nil {
 			break
@@ -155,7 +185,7 @@ var csprojSDKMissing = &lint.Rule{
 		if csproj := projectOf(pass.Package).csproj; csproj != nil && !referencesSDK(csproj) {
 			draft := pass.Reportf(csproj.Root, "the project does not reference %s, which defines what a driver is", sdkName).
 				Hintf("add a ProjectReference to the SDK, or a Reference with its HintPath")
-			if csproj.Imports || inheritsSettings(pass.Package) {
+			if csproj.Imports || inherits(pass.Package, sdkName) {
 				draft.As(lint.Warning)
 			}
 		}

@@ -145,8 +145,8 @@ func (c *checklist) dllChecks() []premium.Check {
 		why, next = "the DLL is a Git LFS pointer", lfs.Remedy
 	}
 	if entry != nil {
-		found, _ := signatureOf(p, entry)
-		signed = found.Present() && !lfs.IsPointer(signatureHead(p, entry))
+		found, head, _ := signatureOf(p, entry)
+		signed = found.Present() && !lfs.IsPointer(head)
 	}
 	build := c.take("build", entry.Str()+" is a .NET assembly", onEntry, dllInvalid, entryFileMissing)
 	if build.Status == premium.Fail {

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/source/csharp"
 	"github.com/driverlint/driverlint/internal/source/msbuild"
@@ -23,12 +22,12 @@ func recognize(p *lint.Package) lint.Claim {
 	claim := lint.Claim{Manifest: name, Strength: 1 + marks}
 	entry := fields.Get("entryPoint").Str()
 	switch {
-	case check.Foreign(fields):
-		return lint.Claim{}
 	case marks >= 3, check.HasSuffix(entry, ".driver.js", ".driver.py"), check.HasSuffix(p.Path, ".muxdriver"):
 		return claim
-	case marks == 2 && (fields.Get("tier").Is(jsontree.Number) || p.Dir.Entry(templateName) != nil):
+	case marks == 2 && (check.Has(fields, "formatVersion", "tier") == 2 || check.HasSuffix(entry, ".dll") && fields.Get("tier") != nil || p.Dir.Entry(templateName) != nil):
 		return claim
+	case check.Foreign(fields):
+		return lint.Claim{}
 	case evidence(p) != "":
 		return claim
 	case (marks > 0 || fields.Members() == nil || p.JSON(name) == nil || p.JSON(name).Err != nil) && len(p.Dir.Files(".driver.js", ".driver.py")) > 0:
@@ -50,13 +49,17 @@ func recognizeBare(p *lint.Package) lint.Claim {
 }
 
 // Test kits and database libraries name files *.driver.js too, so the content must agree.
-var exportsMeta = shape.Match(`(?s)\bexport\s+default\s*\{.*\bmeta\s*:`)
+var (
+	driverCode = shape.Match(`\bmuxit_driver\b|\b(create(Serial|Tcp)Transport|__emitStream)\(|` +
+		`\bmeta\s*[:=]\s*\{\s*(//[^\n]*\s*)*(\}|["']?(name|version|description|group|properties|actions)\b)`)
+	connectorCode = shape.Match(`^\s*$|\bexport\s+default\s*\{|\bdriver["']?\s*:`)
+)
 
 // evidence returns a file that only a Muxit driver would have, or "".
 func evidence(p *lint.Package) string {
 	hasTemplate := p.Dir.Entry(templateName) != nil
 	for _, name := range p.Dir.Files(".driver.js", ".driver.py") {
-		if hasTemplate || strings.Contains(p.Sniff(name), "muxit_driver") || exportsMeta.Matches(p.Sniff(name)) {
+		if hasTemplate && connectorCode.Matches(p.Sniff(templateName)) || driverCode.Matches(p.Sniff(name)) {
 			return name
 		}
 	}

@@ -182,7 +182,7 @@ var skyignore = lint.Memo(func(p *lint.Package) *gitignore.Rules {
 
 // dropped reports whether the plugin's own .skyignore, or its pack's, leaves a file out.
 func dropped(p *lint.Package, name string, isDir bool) bool {
-	if m := packOf(p); m.pack != nil && skyignore(m.pack).MatchAny(m.folder+"/"+name, isDir) != nil {
+	if m := packOf(p); m.pack != nil && m.pack.ignores.MatchAny(m.folder+"/"+name, isDir) != nil {
 		return true
 	}
 	return skyignore(p).MatchAny(name, isDir) != nil
@@ -192,7 +192,7 @@ var skyignoreDropsFile = &lint.Rule{
 	ID:       "skydimo/SKYIGNORE_DROPS_FILE",
 	Severity: lint.Error,
 	Summary:  ".skyignore drops a file that the plugin needs",
-	Why:      "It applies when the plugin is packaged and imported, so the plugin works in its own folder and fails once installed. A pack's file applies to its children too. A dropped locale file is a warning.",
+	Why:      "It applies when the plugin is packaged and imported, so the plugin works in its own folder and fails once installed. A pack's file applies to its children too. A dropped locale file or search folder is a warning.",
 	Check:    checkSkyignore,
 }
 
@@ -209,8 +209,14 @@ func checkSkyignore(pass *lint.Pass) {
 	}
 	var patterns []*gitignore.Pattern
 	drops := map[*gitignore.Pattern][]string{}
-	for _, name := range slices.Concat(needed, localeFiles(pass.Package)) {
-		if pattern := rules.MatchAny(name, false); pattern != nil && !slices.Contains(drops[pattern], name) {
+	optional := slices.Clone(localeFiles(pass.Package))
+	for _, dir := range inside(searchDirs(pass.Manifest)) {
+		if name := vfs.Clean(dir.Str()); name != "." {
+			optional = append(optional, name+"/")
+		}
+	}
+	for _, name := range slices.Concat(needed, optional) {
+		if pattern := rules.MatchAny(strings.TrimSuffix(name, "/"), strings.HasSuffix(name, "/")); pattern != nil && !slices.Contains(drops[pattern], name) {
 			if drops[pattern] = append(drops[pattern], name); len(drops[pattern]) == 1 {
 				patterns = append(patterns, pattern)
 			}

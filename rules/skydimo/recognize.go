@@ -1,12 +1,16 @@
 package skydimo
 
 import (
+	"io/fs"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/gitignore"
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
+	"github.com/driverlint/driverlint/internal/spell"
+	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
 	"github.com/driverlint/driverlint/rules/internal/check"
 )
@@ -23,12 +27,12 @@ func recognize(p *lint.Package) lint.Claim {
 	}
 	fields := p.Fields(name)
 	doc := p.JSON(name)
-	unreadable := doc == nil || len(doc.Root.Members()) == 0
+	unreadable := doc == nil || len(doc.Root.Members())+len(doc.Root.Items()) == 0
 	switch {
-	case check.Foreign(fields):
-	case marked(fields, hasUsualEntry(p)):
+	case marked(fields, hasUsualEntry(p) && !check.Foreign(fields)):
 		return lint.Claim{Manifest: name, Strength: 3}
-	case evidence(p) != "", unreadable && hasUsualEntry(p), packOf(p).pack != nil:
+	case check.Foreign(fields):
+	case evidence(p) != "", unreadable && (hasUsualEntry(p) || holdsPlugin(p)), packOf(p).pack != nil:
 		return lint.Claim{Manifest: name, Strength: 1}
 	case check.HasSuffix(p.Path, ".skyplugin") && (unreadable || p.Named):
 		return lint.Claim{Manifest: name, Strength: 1}
@@ -49,22 +53,37 @@ func marked(fields *jsontree.Node, besideLua bool) bool {
 	case strings.HasPrefix(fields.Get("abi").Str(), "skydimo-"):
 		return true
 	case kind == pack:
-		return fields.Get("plugins") != nil || check.Has(fields, "id", "publisher") == 2
-	case kind == controller && fields.Get("match") != nil, kind == effect && check.Has(fields, "id", "language", "entry") == 3:
+		return check.Has(fields, "id", "publisher", "plugins") >= 2
+	case kind == controller && check.Has(fields.Get("match"), "protocol", "rules")+check.Has(fields, "baud_rate", "vid") > 0:
+		return true
+	case kind != extension && slices.Contains(types, kind) && check.Has(fields, "id", "language", "entry") == 3 && check.Has(fields, "publisher", "permissions", "params") > 0:
 		return true
 	case slices.Contains(types, kind):
 		return ourLanguage || ourEntry || besideLua
-	case strings.EqualFold(kind, pack), kind == "" && check.Has(fields, "id", "publisher") == 2:
-		if fields.Get("plugins").Is(jsontree.Array) {
+	case fields.Get("plugins").Is(jsontree.Array) && fields.Get("id") != nil:
+		if spell.Nearest(kind, []string{pack}) != "" || kind == "" && fields.Get("publisher") != nil {
 			return true
 		}
 	}
 	return (language == "lua" || language == "native-c") && entry != nil
 }
 
+// holdsPlugin reports whether a folder just below has a plugin, which makes a broken manifest here a pack's.
+func holdsPlugin(p *lint.Package) bool {
+	return slices.ContainsFunc(p.Dir.Entries(), func(entry fs.DirEntry) bool {
+		return entry.IsDir() && marked(p.Fields(entry.Name()+"/"+check.ManifestName), false)
+	})
+}
+
+// A packView is what a child needs to know of its pack. It is shared, and never changes.
+type packView struct {
+	members map[string]bool
+	ignores *gitignore.Rules
+}
+
 // A membership is a plugin's pack, and its folder in that.
 type membership struct {
-	pack   *lint.Package
+	pack   *packView
 	folder string
 }
 
@@ -74,10 +93,8 @@ var packOf = lint.Memo(func(p *lint.Package) membership {
 	relative, dir := path.Base(p.Dir.Path), p.Dir.Parent()
 	for level := 0; level < levels && dir != nil; level++ {
 		if dir.Entry(check.ManifestName) != nil {
-			outer := &lint.Package{Dir: dir}
-			outer.Manifest = outer.Fields(check.ManifestName)
-			if slices.Contains(members(outer), relative) {
-				return membership{outer, relative}
+			if view := vfs.Once(dir, (*packView)(nil), func() *packView { return viewOf(dir) }); view.members[relative] {
+				return membership{view, relative}
 			}
 			break
 		}
@@ -86,18 +103,39 @@ var packOf = lint.Memo(func(p *lint.Package) membership {
 	return membership{}
 })
 
-// usesCore matches a callback together with something that only Core provides.
-var usesCore = shape.Match(`(?s)\bon_(tick|init|validate)\b.*\b(device:(add_output|get_rgb_bytes|write)|buffer:set)\b|` +
-	`\bon_tick\b[^\n]*\bbuffer\b|\bon_start\b.*\bext\.(log|info|on_|register|get_devices|page_emit)`)
+func viewOf(dir *vfs.Dir) *packView {
+	outer := &lint.Package{Dir: dir}
+	outer.Manifest = outer.Fields(check.ManifestName)
+	view := &packView{members: map[string]bool{}, ignores: skyignore(outer)}
+	for _, name := range members(outer) {
+		view.members[name] = true
+	}
+	return view
+}
+
+var (
+	// usesCore matches a callback together with something that only Core provides.
+	usesCore = shape.Match(`(?s)\bon_(tick|init|validate)\b.*\b(device:(add_output|get_rgb_bytes|write)|buffer:set)\b|` +
+		`\bon_tick\s*(=\s*function\s*)?\(\s*\w+\s*,\s*buf|\bon_start\b.*\bext\.(log|info|on_|register|get_devices|page_emit)`)
+	returnsTable = shape.Match(`(?m)^return\b`)
+)
 
 // evidence returns an entry file that only a Skydimo plugin would have, or "".
 func evidence(p *lint.Package) string {
+	kind, _ := folderName(p)
 	for _, name := range usualEntries {
 		if p.Dir.Entry(name) == nil {
 			continue
 		}
-		if kind, _ := folderName(p); kind != "" || p.Dir.Entry(skyignoreName) != nil || usesCore.Matches(p.Sniff(name)) {
+		if source := p.Sniff(name); usesCore.Matches(source) || (kind != "" || p.Dir.Entry(skyignoreName) != nil) && returnsTable.Matches(source) {
 			return name
+		}
+	}
+	if p.Dir.Entry("native") != nil && (kind != "" || p.Dir.Entry(skyignoreName) != nil || p.Dir.Entry(check.ManifestName) != nil) {
+		for _, key := range platformKeys {
+			if libraries := p.Dir.Sub("native/"+key).Files(".dll", ".so", ".dylib"); len(libraries) > 0 {
+				return "native/" + key + "/" + libraries[0]
+			}
 		}
 	}
 	return ""

@@ -114,7 +114,9 @@ func isLibrary(name string) bool { return check.HasSuffix(name, ".dll", ".so", "
 
 // wrongLanguage reports whether an entry is plainly not what the language loads.
 func wrongLanguage(manifest, entry *jsontree.Node) bool {
-	return isNative(manifest) && check.HasSuffix(entry.Str(), ".lua") || manifest.Get("language").Str() == "lua" && isLibrary(entry.Str())
+	name := entry.Str()
+	otherSource := check.HasSuffix(name, ".js", ".ts", ".py", ".c", ".cpp", ".rs", ".exe", ".wasm")
+	return isNative(manifest) && (otherSource || check.HasSuffix(name, ".lua")) || manifest.Get("language").Str() == "lua" && (otherSource || isLibrary(name))
 }
 
 var entryLanguageMismatch = &lint.Rule{

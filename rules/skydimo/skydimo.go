@@ -3,6 +3,7 @@ package skydimo
 
 import (
 	"embed"
+	"strings"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/lint"
@@ -32,6 +33,11 @@ var Platform = &lint.Platform{
 	Needs:     func(p *lint.Package) []lint.Need { return needsOf(p.Manifest) },
 	Documents: localeFiles,
 	Dropped:   dropped,
+	Ships: func(p *lint.Package, name string) bool {
+		// The sources of a page or a library are dropped, but what is built from them ships.
+		builtFrom := strings.HasPrefix(name, "page/src/") && pages(p.Manifest) != nil || strings.HasPrefix(name, "src/") && isNative(p.Manifest)
+		return builtFrom || name == skyignoreName || !dropped(p, name, false)
+	},
 	Rules: []*lint.Rule{
 		manifestMissing, fieldMissing, fieldType, fieldMisplaced, typeInvalid, idStyle, folderNameMismatch,
 		versionInvalid, publisherMissing, repositoryInvalid, licenseUnknown, permissionUnknown, permissionMisplaced,

@@ -14,6 +14,7 @@ type Program struct {
 	aliases    map[string]string
 	constants  map[string][]constant // by bare name
 	bases      map[string]bool
+	imported   map[string]bool // the classes of "using static"
 }
 
 // An Attribute is one [assembly: ...] attribute.
@@ -45,7 +46,7 @@ type constant struct {
 
 // Parse reads source files. It never fails: what it cannot follow, it leaves out.
 func Parse(files []*text.File) *Program {
-	p := &Program{aliases: map[string]string{}, constants: map[string][]constant{}, bases: map[string]bool{}}
+	p := &Program{aliases: map[string]string{}, constants: map[string][]constant{}, bases: map[string]bool{}, imported: map[string]bool{}}
 	for _, file := range files {
 		p.scan(file, tokenize(file.Text))
 	}
@@ -99,6 +100,9 @@ func (p *Program) scan(file *text.File, tokens []token) {
 			p.bases[t.value] = true
 		case t.named("using") && at(1).kind == tokenName && at(2).is("="):
 			p.aliases[at(1).value], _ = qualifiedName(tokens[i+3:])
+		case t.named("using") && at(1).named("static"):
+			name, _ := qualifiedName(tokens[i+2:])
+			p.imported[lastPart(name)] = true
 		case t.is("[") && at(1).named("assembly") && at(2).is(":") && len(scopes) == 1:
 			parts, length := split(tokens[i+3:], "]")
 			for _, part := range parts {

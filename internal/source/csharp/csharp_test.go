@@ -72,9 +72,10 @@ func TestSpellingsAgreeWithRoslyn(t *testing.T) {
 func TestUncertainValuesAreNotGuessed(t *testing.T) {
 	for _, source := range []string{
 		`[assembly: DriverId(Elsewhere.Id, Elsewhere.Hash)] class Here { const string Id = "x"; }`,
-		`[assembly: DriverId(A, B)] class C { const string A = B + B, B = A + A; }`,
-		`[assembly: DriverId(true ? "a" : "b")]`,
-		"[assembly: DriverId(C.A)] class C {\n#if X\nconst string A = \"a\";\n#else\nconst string A = \"b\";\n#endif\n}",
+		`[assembly: DriverId(C.A, C.B)] class C { const string A = B + B, B = A + A; }`,
+		`[assembly: DriverId(true ? "a" : "b", Hash)]`,
+		`using static Shared.Ids; [assembly: DriverId(Id, Hash)] class B { void F() { const string Id = "x"; } }`,
+		"[assembly: DriverId(C.A, C.A)] class C {\n#if X\nconst string A = \"a\";\n#else\nconst string A = \"b\";\n#endif\n}",
 	} {
 		if got := driverID(source); got != nil {
 			t.Errorf("got %q from %s", got, source)

@@ -20,6 +20,9 @@ type Value struct {
 // String returns a string argument, given by position or by label. It is false if the value is not certain.
 func (p *Program) String(a Attribute, position int, label string) (Value, bool) {
 	e := evaluation{Program: p}
+	if len(a.args) <= position && a.argument(position, label).tokens == nil {
+		return Value{Place: a.Place}, true // it is left out
+	}
 	return e.value(a.argument(position, label))
 }
 
@@ -103,6 +106,8 @@ func (e *evaluation) term(x expression) (Value, int) {
 		}
 		value, ok := e.value(inner(x.tokens[1 : 1+length]))
 		return known(value, ok, length+2)
+	case first.named("null"):
+		return Value{Place: x.file.At(first.span), Literal: true}, 1
 	case first.named("nameof") && len(x.tokens) > 3:
 		name, length := qualifiedName(x.tokens[2:])
 		return known(Value{Text: lastPart(name), Place: x.place()}, length > 0, length+3)
@@ -143,6 +148,8 @@ func (p *Program) constant(name, scope string) (expression, bool) {
 	inScope := slices.DeleteFunc(slices.Clone(candidates), func(c constant) bool { return c.scope != scope })
 	if qualified || len(inScope) > 0 {
 		candidates = inScope
+	} else {
+		candidates = slices.DeleteFunc(slices.Clone(candidates), func(c constant) bool { return !p.imported[c.scope] })
 	}
 	if len(candidates) != 1 || candidates[0].conditional {
 		return expression{}, false

@@ -15,16 +15,22 @@ import (
 // NotAFile reports that a manifest value names no file. The caller has seen that found is not Present.
 // The consequence completes "..., so ...".
 func NotAFile(pass *lint.Pass, value *jsontree.Node, found vfs.Found, consequence string) lint.Draft {
-	switch found.Status {
-	case vfs.WrongCase:
+	name := vfs.Clean(value.Str())
+	dir := pass.Dir.Find(path.Dir(name))
+	switch {
+	case value.Str() == "":
+		return pass.Reportf(value, "%s is empty, so %s", value.Path(), consequence).Hintf("name a file")
+	case found.Status == vfs.Missing && dir.Status == vfs.Folder && pass.Dir.Sub(dir.Target).Entry(path.Base(name)) != nil:
+		return pass.Reportf(value, "%s %s is a symbolic link that leads to no file, so %s", value.Path(), value.Show(), consequence).
+			Hintf("put the file itself in the package")
+	case found.Status == vfs.WrongCase:
 		return WrongCase(pass, value, found)
-	case vfs.Folder:
+	case found.Status == vfs.Folder:
 		return pass.Reportf(value, "%s %s is a folder, so %s", value.Path(), value.Show(), consequence).
 			Hintf("name a file")
 	}
 	draft := pass.Reportf(value, "%s %s is not in the %s, so %s", value.Path(), value.Show(), Container(pass), consequence)
-	name := vfs.Clean(value.Str())
-	if dir := pass.Dir.Find(path.Dir(name)); dir.Status == vfs.Folder {
+	if dir.Status == vfs.Folder {
 		if near := spell.Nearest(path.Base(name), pass.Dir.Sub(dir.Target).Files("")); near != "" {
 			return draft.Hintf("did you mean %q?", path.Join(dir.Name, near))
 		}

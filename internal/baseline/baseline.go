@@ -1,0 +1,147 @@
+// Package baseline keeps the findings that a project has accepted for now.
+package baseline
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/atomicfile"
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/vfs"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// An Entry stands for Count findings. Symbol identifies them; without one, Pointer does.
+type Entry struct {
+	Rule string `json:"rule"`
+	// File is relative to the baseline's folder.
+	File    string `json:"file"`
+	Member  string `json:"member,omitempty"`
+	Pointer string `json:"pointer,omitempty"`
+	Symbol  string `json:"symbol,omitempty"`
+	Count   int    `json:"count"`
+}
+
+// A Baseline is a stored list of known findings.
+type Baseline struct {
+	Version int     `json:"version"`
+	Entries []Entry `json:"entries"`
+
+	rebase func(string) string
+}
+
+// Load reads a baseline file.
+func Load(name string) (*Baseline, error) {
+	raw, err := vfs.ReadNamed(name, 256<<20)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: cannot read the baseline: %w; make it with --write-baseline", name, err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: cannot read the baseline: %w", name, err)
+	}
+	b := &Baseline{rebase: vfs.Rebaser(filepath.Dir(name))}
+	file := text.Decode(name, raw)
+	if doc := jsontree.Parse(file); doc.Err != nil {
+		line, column := file.Position(doc.Err.Span.Start)
+		return nil, fmt.Errorf("%s:%d:%d: the baseline is not valid JSON: %s", name, line, column, doc.Err.Message)
+	}
+	err = json.Unmarshal([]byte(file.Text), b)
+	switch {
+	case b.Version > 1:
+		return nil, fmt.Errorf("%s: the baseline has version %d, and this driverlint reads 1; upgrade driverlint", name, b.Version)
+	case err != nil:
+		return nil, fmt.Errorf("%s: this is not a baseline: %w", name, err)
+	case b.Version != 1 || b.Entries == nil:
+		return nil, fmt.Errorf(`%s: this is not a baseline: it needs "version": 1 and "entries"`, name)
+	}
+	return b, nil
+}
+
+// key is an entry without what may change while the finding stays the same.
+func (e Entry) key() Entry {
+	if e.Count = 0; e.Symbol != "" {
+		e.Pointer = ""
+	}
+	return e
+}
+
+func (b *Baseline) entry(f lint.Finding, symbols *Symbols) Entry {
+	return Entry{f.Rule, b.rebase(f.File), f.Member, f.Pointer, symbols.Of(f), 1}
+}
+
+// Hide removes the known findings from a result, and says how many those were.
+func (b *Baseline) Hide(result *lint.Result) int {
+	left := map[Entry]int{}
+	for _, entry := range b.Entries {
+		left[entry.key()] += max(entry.Count, 1)
+	}
+	before, symbols := len(result.Findings), &Symbols{}
+	result.Findings = slices.DeleteFunc(result.Findings, func(f lint.Finding) bool {
+		entry := b.entry(f, symbols)
+		byPointer := entry
+		byPointer.Symbol = ""
+		for _, key := range []Entry{entry.key(), byPointer.key()} {
+			if left[key] > 0 {
+				left[key]--
+				return true
+			}
+		}
+		return false
+	})
+	return before - len(result.Findings)
+}
+
+// Write stores a result's errors and warnings, and says how many. Entries that the
+// file has for packages outside this run are kept.
+func Write(name string, result *lint.Result) (int, error) {
+	b := &Baseline{Version: 1, Entries: []Entry{}, rebase: vfs.Rebaser(filepath.Dir(name))}
+	if info, err := os.Stat(name); err == nil && info.Size() > 0 {
+		old, err := Load(name)
+		if err != nil {
+			return 0, fmt.Errorf("%w; delete the file to replace it", err)
+		}
+		b.Entries = b.unchecked(old.Entries, filepath.Dir(name), result.Packages)
+	}
+	count, at, symbols := 0, map[Entry]int{}, &Symbols{}
+	for _, f := range result.Findings {
+		if f.Severity < lint.Warning || f.Package == "" {
+			continue
+		}
+		count++
+		entry := b.entry(f, symbols)
+		if i, seen := at[entry.key()]; seen {
+			b.Entries[i].Count++
+		} else {
+			at[entry.key()], b.Entries = len(b.Entries), append(b.Entries, entry)
+		}
+	}
+	slices.SortFunc(b.Entries, func(x, y Entry) int {
+		return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Member, y.Member), cmp.Compare(x.Rule, y.Rule),
+			cmp.Compare(x.Symbol, y.Symbol), cmp.Compare(x.Pointer, y.Pointer))
+	})
+	data, err := json.MarshalIndent(b, "", "  ")
+	if err != nil {
+		return 0, err
+	}
+	return count, atomicfile.Write(name, append(data, '\n'))
+}
+
+// unchecked returns the entries whose files still exist but were not in the run.
+func (b *Baseline) unchecked(entries []Entry, dir string, packages []*lint.Package) []Entry {
+	return slices.DeleteFunc(entries, func(entry Entry) bool {
+		if _, err := os.Lstat(filepath.Join(dir, entry.File)); err != nil {
+			return true
+		}
+		return slices.ContainsFunc(packages, func(p *lint.Package) bool {
+			root := b.rebase(p.Path)
+			return root == entry.File || root == "." && !strings.HasPrefix(entry.File, "../") || strings.HasPrefix(entry.File, root+"/")
+		})
+	})
+}

@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/git"
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/vfs"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// A change is the files that a commit or a branch touches, the deleted ones too.
+type change struct {
+	repo *git.Repo
+	// files are named as in findings.
+	files []string
+	// base is the commit to compare versions with, or "".
+	base string
+}
+
+func newChange(repo *git.Repo, fromRoot []string, base string) *change {
+	c := &change{repo: repo, files: []string{}, base: base}
+	for _, name := range fromRoot {
+		if relative, err := filepath.Rel(repo.Prefix, name); err == nil {
+			c.files = append(c.files, filepath.ToSlash(relative))
+		}
+	}
+	return c
+}
+
+func changeSince(ref string) (*change, error) {
+	repo, err := git.Open()
+	if err != nil {
+		return nil, fmt.Errorf("--since: %w", err)
+	}
+	base, err := repo.MergeBase(ref, "HEAD")
+	if err != nil {
+		return nil, fmt.Errorf("--since: %w", err)
+	}
+	return changeFrom(repo, base)
+}
+
+func changeFrom(repo *git.Repo, base string) (*change, error) {
+	files, err := repo.ChangedSince(base)
+	return newChange(repo, files, base), err
+}
+
+func (c *change) set() map[string]bool {
+	set := map[string]bool{}
+	for _, name := range c.files {
+		set[name] = true
+	}
+	return set
+}
+
+// touchesSettings reports whether the config or the baseline changed, which bears on every package.
+func (c *change) touchesSettings(j *job) bool {
+	set := c.set()
+	return set[j.config.Path] || j.baselineFile != "" && set[vfs.FromWorkDir(j.baselineFile)]
+}
+
+// touched returns the packages that hold a changed file, and tells each what it was at the base.
+func (c *change) touched(packages []*lint.Package) map[*lint.Package]bool {
+	fromRoot := func(name string) string { return path.Join(c.repo.Prefix, name) }
+	byPath := map[string][]*lint.Package{}
+	for _, p := range packages {
+		byPath[fromRoot(p.Path)] = append(byPath[fromRoot(p.Path)], p)
+	}
+	touched, own := map[*lint.Package]bool{}, map[*lint.Package][]string{}
+	for _, name := range c.files {
+		name = fromRoot(name)
+		var inner []*lint.Package
+		for dir, done := name, false; !done; dir, done = path.Dir(dir), dir == "." {
+			for _, p := range byPath[dir] {
+				// A file is its innermost package's, but a pack also answers for its children's manifests.
+				if inner == nil {
+					touched[p], own[p] = true, append(own[p], strings.TrimPrefix(name, dir+"/"))
+				} else if p.Platform.Members != nil && path.Base(name) == p.Claim.Manifest {
+					touched[p] = true
+				}
+			}
+			if inner == nil {
+				inner = byPath[dir]
+			}
+		}
+	}
+	objects := c.repo.Objects()
+	defer objects.Close()
+	for p, files := range own {
+		if c.base == "" || p.Archive != nil || p.Manifest == nil {
+			continue
+		}
+		// A package that is new, or has moved, has no manifest there and nothing to compare with.
+		if raw, err := objects.Read(c.base + ":" + fromRoot(path.Join(p.Path, p.Claim.Manifest))); err == nil {
+			p.Base = &lint.Revision{Manifest: jsontree.Parse(text.Decode("", raw)).Root, Changed: files}
+		}
+	}
+	return touched
+}

@@ -1,0 +1,5 @@
+repos:
+  - repo: https://github.com/driverlint/driverlint
+    rev: main # "pre-commit autoupdate" pins it
+    hooks:
+      - id: driverlint

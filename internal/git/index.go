@@ -1,0 +1,159 @@
+package git
+
+import (
+	"bytes"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/lfs"
+	"github.com/driverlint/driverlint/internal/vfs"
+)
+
+// An Index is a file system of the files that git tracks, so that one which was never added is missing.
+type Index struct {
+	root    string
+	entries []indexEntry // sorted by path
+	objects *Objects
+}
+
+type indexEntry struct{ path, mode, id string }
+
+const (
+	linkMode      = "120000"
+	submoduleMode = "160000"
+)
+
+// Index lists the tracked files. Their content is what is staged if objects is given, and the work tree's otherwise.
+func (r *Repo) Index(objects *Objects) (*Index, error) {
+	lines, err := r.list("ls-files", "--stage", "-z")
+	if err != nil {
+		return nil, err
+	}
+	x := &Index{root: r.Root, objects: objects, entries: make([]indexEntry, 0, len(lines))}
+	for _, line := range lines {
+		info, path, _ := strings.Cut(line, "\t")
+		if last := len(x.entries) - 1; last < 0 || x.entries[last].path != path { // a conflict lists a path several times
+			x.entries = append(x.entries, indexEntry{path, info[:len(linkMode)], info[len(linkMode)+1 : len(info)-2]})
+		}
+	}
+	absent, err := r.absent(objects != nil)
+	if len(absent) > 0 {
+		slices.Sort(absent)
+		x.entries = slices.DeleteFunc(x.entries, func(e indexEntry) bool {
+			_, found := slices.BinarySearch(absent, e.path)
+			return found
+		})
+	}
+	return x, err
+}
+
+// absent lists what the index has but the commit (after "git add -N") or the work tree does not.
+func (r *Repo) absent(staged bool) ([]string, error) {
+	if !staged {
+		return r.list("ls-files", "--deleted", "-z")
+	}
+	listed, err := r.diff("--cached", "--diff-filter=A", "--ita-visible-in-index")
+	if len(listed) == 0 {
+		return nil, err
+	}
+	added, err := r.diff("--cached", "--diff-filter=A", "--ita-invisible-in-index")
+	slices.Sort(added)
+	return slices.DeleteFunc(listed, func(name string) bool {
+		_, found := slices.BinarySearch(added, name)
+		return found
+	}), err
+}
+
+func (x *Index) search(name string) (int, bool) {
+	return slices.BinarySearchFunc(x.entries, name, func(e indexEntry, name string) int { return strings.Compare(e.path, name) })
+}
+
+func (x *Index) onDisk(name string) string { return filepath.Join(x.root, name) }
+
+// inSubmodule reports whether a path is another repository's, which only the work tree has.
+func (x *Index) inSubmodule(name string) bool {
+	for end := len(name); end > 0; end = strings.LastIndexByte(name[:end], '/') {
+		if i, found := x.search(name[:end]); found {
+			return x.entries[i].mode == submoduleMode
+		}
+	}
+	return false
+}
+
+func (x *Index) item(e indexEntry) *vfs.Item {
+	return &vfs.Item{Path: e.path, Kind: map[string]fs.FileMode{linkMode: fs.ModeSymlink, submoduleMode: fs.ModeDir}[e.mode]}
+}
+
+// ReadDir implements fs.ReadDirFS.
+func (x *Index) ReadDir(name string) ([]fs.DirEntry, error) {
+	if x.inSubmodule(name) {
+		return os.ReadDir(x.onDisk(name))
+	}
+	prefix := name + "/"
+	if name == "." {
+		prefix = ""
+	}
+	var entries []fs.DirEntry
+	for i, _ := x.search(prefix); i < len(x.entries) && strings.HasPrefix(x.entries[i].path, prefix); {
+		if sub, _, deeper := strings.Cut(x.entries[i].path[len(prefix):], "/"); deeper {
+			entries = append(entries, &vfs.Item{Path: prefix + sub, Kind: fs.ModeDir})
+			i, _ = x.search(prefix + sub + "0") // "0" follows "/"
+		} else {
+			entries = append(entries, x.item(x.entries[i]))
+			i++
+		}
+	}
+	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
+	return entries, nil
+}
+
+// Stat implements fs.StatFS, but follows no link.
+func (x *Index) Stat(name string) (fs.FileInfo, error) { return x.Lstat(name) }
+
+// Lstat implements fs.ReadLinkFS.
+func (x *Index) Lstat(name string) (fs.FileInfo, error) {
+	if i, found := x.search(name); found {
+		return x.item(x.entries[i]), nil
+	}
+	if entries, _ := x.ReadDir(name); len(entries) > 0 || name == "." {
+		return &vfs.Item{Path: name, Kind: fs.ModeDir}, nil
+	}
+	return nil, fs.ErrNotExist
+}
+
+// ReadLink implements fs.ReadLinkFS.
+func (x *Index) ReadLink(name string) (string, error) {
+	if i, found := x.search(name); found && x.objects != nil {
+		target, err := x.objects.Read(x.entries[i].id)
+		return string(target), err
+	}
+	return os.Readlink(x.onDisk(name))
+}
+
+// Open implements fs.FS, for files.
+func (x *Index) Open(name string) (fs.File, error) {
+	i, found := x.search(name)
+	if found && x.objects != nil {
+		data, err := x.objects.Read(x.entries[i].id)
+		// Git stages a pointer for a file under LFS, and the commit stands for the real content.
+		if _, onDiskErr := os.Stat(x.onDisk(name)); err != nil || !lfs.IsPointer(data) || onDiskErr != nil {
+			return &blob{bytes.NewReader(data), &vfs.Item{Path: name, Length: int64(len(data))}}, err
+		}
+	}
+	if info, err := os.Lstat(x.onDisk(name)); err != nil || !info.Mode().IsRegular() {
+		return nil, fs.ErrNotExist
+	}
+	return os.Open(x.onDisk(name))
+}
+
+type blob struct {
+	*bytes.Reader
+	info fs.FileInfo
+}
+
+func (b *blob) Stat() (fs.FileInfo, error) { return b.info, nil }
+
+func (*blob) Close() error { return nil }

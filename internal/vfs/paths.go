@@ -1,0 +1,58 @@
+package vfs
+
+import (
+	"errors"
+	"os"
+	"path"
+	"path/filepath"
+)
+
+// Real returns an absolute path with the links in it resolved, as far as it exists.
+func Real(name string) string {
+	if !filepath.IsAbs(name) {
+		dir, _ := os.Getwd() // on failure the name stays relative, and opening it reports the cause
+		if resolved, err := filepath.EvalSymlinks(dir); err == nil {
+			name = filepath.Join(resolved, name)
+		}
+	}
+	if resolved, err := filepath.EvalSymlinks(name); err == nil {
+		return resolved
+	}
+	return name
+}
+
+// FromWorkDir gives a file's path as findings do: from the working directory, with "/".
+func FromWorkDir(name string) string {
+	if relative, err := filepath.Rel(Real("."), filepath.Join(Real(filepath.Dir(name)), filepath.Base(name))); err == nil {
+		name = relative
+	}
+	return filepath.ToSlash(name)
+}
+
+// Rebaser returns a function that turns a path from the working directory into one from dir.
+func Rebaser(dir string) func(string) string {
+	from, to := Real("."), Real(dir)
+	if from == to {
+		return path.Clean
+	}
+	return func(name string) string {
+		if relative, err := filepath.Rel(to, filepath.Join(from, name)); err == nil && !filepath.IsAbs(name) {
+			return filepath.ToSlash(relative)
+		}
+		return name
+	}
+}
+
+// ReadNamed reads a file that the user named. Its error is the bare cause.
+func ReadNamed(name string, limit int64) ([]byte, error) {
+	switch info, err := os.Stat(name); {
+	case err != nil:
+		return nil, Cause(err)
+	case !info.Mode().IsRegular():
+		return nil, errors.New("it is not a regular file")
+	case info.Size() > limit:
+		return nil, &TooLargeError{limit}
+	}
+	data, err := os.ReadFile(name)
+	return data, Cause(err)
+}
