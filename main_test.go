@@ -3,6 +3,7 @@ package main
 import (
 	"archive/zip"
 	"bytes"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/goccy/go-yaml"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/driverlint/driverlint/internal/example"
@@ -24,6 +26,10 @@ func TestScripts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	var goEnv string
+	for _, name := range []string{"GOMODCACHE", "GOCACHE", "GOPROXY", "GOFLAGS"} {
+		goEnv += name + "=" + testtool.Run(t, ".", "go", "env", name)
+	}
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
@@ -33,14 +39,22 @@ func TestScripts(t *testing.T) {
 			env.Setenv("ROOT", root)
 			env.Setenv("GIT_CONFIG_GLOBAL", filepath.Join(root, "testdata", "gitconfig"))
 			env.Setenv("GIT_CONFIG_NOSYSTEM", "1")
+			// Scripts that build driverlint use this machine's Go caches and settings.
+			for line := range strings.Lines(goEnv) {
+				env.Vars = append(env.Vars, strings.TrimSpace(line))
+			}
+			env.Setenv("HOME", filepath.Join(env.WorkDir, ".cache"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status,
-			"need":   need,
-			"base":   func(ts *testscript.TestScript, _ bool, args []string) { writeBase(t, ts, args) },
-			"edit":   edit,
-			"zip":    zipFolder,
+			"status":   status,
+			"need":     need,
+			"base":     func(ts *testscript.TestScript, _ bool, args []string) { writeBase(t, ts, args) },
+			"checkout": func(ts *testscript.TestScript, _ bool, args []string) { checkout(t, ts, root, args[0]) },
+			"conforms": func(ts *testscript.TestScript, _ bool, args []string) { conforms(t, ts, args) },
+			"event":    event,
+			"edit":     edit,
+			"zip":      zipFolder,
 			"csc": func(ts *testscript.TestScript, _ bool, args []string) {
 				dll := testtool.CompileCSharp(t, filepath.Base(args[0]), ts.ReadFile(args[1]), ts.ReadFile(args[2]))
 				testtool.Write(t, ts.MkAbs(args[0]), string(dll))
@@ -79,15 +93,18 @@ func writeBase(t *testing.T, ts *testscript.TestScript, args []string) {
 	}
 }
 
-// edit FILE OLD NEW replaces text once. NEW may hold Go escapes.
+// edit FILE OLD NEW replaces text once. Both may hold Go escapes.
 func edit(ts *testscript.TestScript, _ bool, args []string) {
 	content := ts.ReadFile(args[0])
-	with, err := strconv.Unquote(`"` + strings.ReplaceAll(args[2], `"`, `\"`) + `"`)
-	ts.Check(err)
+	for i := 1; i <= 2; i++ {
+		var err error
+		args[i], err = strconv.Unquote(`"` + strings.ReplaceAll(args[i], `"`, `\"`) + `"`)
+		ts.Check(err)
+	}
 	if !strings.Contains(content, args[1]) {
 		ts.Fatalf("%s has no %q", args[0], args[1])
 	}
-	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.Replace(content, args[1], with, 1)), 0o644))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.Replace(content, args[1], args[2], 1)), 0o644))
 }
 
 // zip ARCHIVE DIR packs a folder's contents.
@@ -97,4 +114,33 @@ func zipFolder(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(writer.AddFS(os.DirFS(ts.MkAbs(args[1]))))
 	ts.Check(writer.Close())
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), out.Bytes(), 0o644))
+}
+
+// checkout DIR makes a repository of this project's present files, tagged v1.0.0.
+func checkout(t *testing.T, ts *testscript.TestScript, root, dir string) {
+	for name := range strings.Lines(testtool.Run(t, root, "git", "ls-files", "--cached", "--others", "--exclude-standard")) {
+		if data, err := os.ReadFile(filepath.Join(root, strings.TrimSpace(name))); err == nil {
+			testtool.Write(t, filepath.Join(ts.MkAbs(dir), strings.TrimSpace(name)), string(data))
+		}
+	}
+	for _, command := range []string{"init -q", "add .", "commit -qm snapshot", "tag v1.0.0"} {
+		ts.Check(ts.Exec("git", append([]string{"-C", dir}, strings.Fields(command)...)...))
+	}
+}
+
+// conforms SCHEMA FILE checks JSON or YAML against a public schema, if the corpus is there.
+func conforms(t *testing.T, ts *testscript.TestScript, args []string) {
+	if os.Getenv(testtool.CorpusVariable) == "" {
+		return
+	}
+	data, err := yaml.YAMLToJSON([]byte(ts.ReadFile(args[1])))
+	ts.Check(err)
+	ts.Check(testtool.Validate(testtool.Schema(t, testtool.Read(t, testtool.Corpus(t, "schemas/"+args[0]))), data))
+}
+
+// event FILE BASE HEAD writes a pull request's event for two branches.
+func event(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(ts.Exec("git", "rev-parse", args[1], args[2]))
+	ids := strings.Fields(ts.ReadFile("stdout"))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), fmt.Appendf(nil, `{"pull_request": {"base": {"sha": %q}, "head": {"sha": %q}}}`, ids[0], ids[1]), 0o644))
 }
