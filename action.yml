@@ -7,7 +7,7 @@ branding:
 
 inputs:
   mode:
-    description: lint or premium-status
+    description: lint, premium-status or hwtest
     default: lint
   paths:
     description: Folders, archives, files or globs, one to a line or separated by spaces
@@ -45,7 +45,7 @@ inputs:
 
 outputs:
   errors:
-    description: The number of errors
+    description: The number of errors, or of failed tests
     value: ${{ steps.unix.outputs.errors || steps.windows.outputs.errors }}
   warnings:
     description: The number of warnings

@@ -2,6 +2,7 @@
 package rules
 
 import (
+	"github.com/driverlint/driverlint/hwtest"
 	"github.com/driverlint/driverlint/lint"
 	"github.com/driverlint/driverlint/rules/common"
 	"github.com/driverlint/driverlint/rules/haptique"
@@ -11,5 +12,5 @@ import (
 
 // Platforms returns every platform, and the rules that they share, for lint.Options.
 func Platforms() []*lint.Platform {
-	return []*lint.Platform{common.Platform, muxit.Platform, haptique.Platform, skydimo.Platform}
+	return []*lint.Platform{common.Platform, muxit.Platform, haptique.Platform, skydimo.Platform, hwtest.Plans}
 }

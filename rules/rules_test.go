@@ -13,7 +13,11 @@ import (
 
 func TestCases(t *testing.T) {
 	for _, platform := range rules.Platforms() {
-		linttest.Run(t, platform.Name, platform, rules.Platforms())
+		dir := platform.Name
+		if dir == "hwtest" {
+			dir = "../hwtest"
+		}
+		linttest.Run(t, dir, platform, rules.Platforms())
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"github.com/spf13/cobra"
 
+	"github.com/driverlint/driverlint/hwtest"
 	"github.com/driverlint/driverlint/internal/git"
 	"github.com/driverlint/driverlint/internal/github"
 	"github.com/driverlint/driverlint/internal/github/actions"
@@ -26,9 +27,12 @@ type actionState struct {
 	running bool
 	change  *change
 	run     *report.Run
+	// bench is hwtest's result, and tested its number of packages.
+	bench  *hwtest.Result
+	tested int
 }
 
-var actionModes = []string{"lint", "premium-status"}
+var actionModes = []string{"lint", "premium-status", "hwtest"}
 
 func (a *app) actionCommand() *cobra.Command {
 	return &cobra.Command{
@@ -81,7 +85,7 @@ func actionArguments(on map[string]bool) ([]string, error) {
 	}
 	args := []string{mode}
 	for _, flag := range []string{"strict", "release"} {
-		if on[flag] {
+		if on[flag] && (flag != "release" || mode != "hwtest") {
 			args = append(args, "--"+flag)
 		}
 	}
@@ -194,15 +198,12 @@ func (a *app) eventChange() (*change, error) {
 
 // setOutputs runs after trouble too, so that a later step never reads an empty output.
 func (a *app) setOutputs() error {
-	run := a.action.run
-	ready := run != nil && a.exit != exitTrouble && premium.AllReady(run.Drivers)
-	if run == nil {
-		run = &report.Run{Result: &lint.Result{}}
+	errs, warnings, packages, ready := 0, 0, 0, false
+	if run := a.action.run; run != nil {
+		errs, warnings, packages = run.Count(lint.Error), run.Count(lint.Warning), len(run.Packages)
+		ready = a.exit != exitTrouble && premium.AllReady(run.Drivers)
+	} else if bench := a.action.bench; bench != nil {
+		errs, warnings, packages = bench.Count(hwtest.Failed), bench.Warnings(), a.action.tested
 	}
-	return cmp.Or(
-		actions.SetOutput("errors", run.Count(lint.Error)),
-		actions.SetOutput("warnings", run.Count(lint.Warning)),
-		actions.SetOutput("packages", len(run.Packages)),
-		actions.SetOutput("ready", ready),
-	)
+	return cmp.Or(actions.SetOutput("errors", errs), actions.SetOutput("warnings", warnings), actions.SetOutput("packages", packages), actions.SetOutput("ready", ready))
 }

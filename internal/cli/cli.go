@@ -69,7 +69,7 @@ func (a *app) rootCommand() *cobra.Command {
 		}
 	}
 	root.AddCommand(a.lintCommand(), a.premiumCommand(), a.validateCommand(), a.rulesCommand(), a.explainCommand(), a.schemaCommand(),
-		a.initCommand(), a.hookCommand(), a.actionCommand())
+		a.hwtestCommand(), a.devicesCommand(), a.initCommand(), a.hookCommand(), a.actionCommand())
 	return root
 }
 

@@ -100,7 +100,7 @@ func schemas() map[string]func() any {
 		if platform.Schema != nil {
 			byName[platform.Name] = func() any {
 				byID := allRules()
-				return platform.Schema.JSONSchema(platform.Title+" manifest", func(id string) bool { return byID[id].Severity == lint.Error })
+				return platform.Schema.JSONSchema(platform.Title, func(id string) bool { return byID[id].Severity == lint.Error })
 			}
 		}
 	}

@@ -1,0 +1,151 @@
+// Package hwtest runs drivers against serial, HID and TCP devices, or against a plan's simulator.
+package hwtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/driverlint/driverlint/hwtest/internal/host"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// Options steer Run.
+type Options struct {
+	// Plan replaces the hwtest.yaml beside each manifest.
+	Plan string
+	// Run chooses tests by name.
+	Run *regexp.Regexp
+	// Variant chooses one. Otherwise a simulated run takes all, and any other the plan as it stands.
+	Variant string
+	// Port is a device node to use, whatever its ids.
+	Port string
+	// Set replaces values of the plan's config.
+	Set map[string]string
+	// Runtimes maps lua, node, python or dotnet to a program.
+	Runtimes map[string]string
+	Simulate bool
+	// AllowMissing makes an absent device a skip.
+	AllowMissing bool
+	// Wait bounds the wait for a device that another job is using. The default is 30 minutes.
+	Wait time.Duration
+	// Progress is told what is happening, a line at a time.
+	Progress func(string)
+}
+
+// A Status is a test's outcome.
+type Status string
+
+// The outcomes.
+const (
+	Passed  Status = "passed"
+	Failed  Status = "failed"
+	Skipped Status = "skipped"
+)
+
+// What a run met.
+const (
+	Hardware  = "hardware"
+	Simulator = "simulator"
+	NoDevice  = "none"
+)
+
+// A Note is a message about a line of the driver or the plan. File is named as in lint's findings.
+type Note struct {
+	Message string `json:"message"`
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+}
+
+// A Test is one built-in check, or one test of the plan.
+type Test struct {
+	Name   string `json:"name"`
+	Status Status `json:"status"`
+	Note
+	Seconds float64 `json:"seconds"`
+	// Details are lines for a person: expected and actual bytes, the last exchanges, the driver's output.
+	Details []string `json:"details,omitempty"`
+	// Warnings are faults that the real host lets pass.
+	Warnings []Note `json:"warnings,omitempty"`
+}
+
+// A PackageRun is the tests of one package with one variant of its plan.
+type PackageRun struct {
+	Package  string `json:"package"`
+	Platform string `json:"platform"`
+	Variant  string `json:"variant"`
+	Mode     string `json:"mode"`
+	Device   string `json:"device"`
+	Tests    []Test `json:"tests"`
+}
+
+// A Result holds no secret: they are masked in every string.
+type Result struct {
+	Runs []PackageRun
+	// Problems kept tests from running, and are not the drivers' fault.
+	Problems []lint.Problem
+}
+
+// Count returns the number of tests with a status.
+func (r *Result) Count(status Status) int {
+	count := 0
+	for _, run := range r.Runs {
+		for _, test := range run.Tests {
+			if test.Status == status {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+// Warnings returns the number of warnings.
+func (r *Result) Warnings() int {
+	count := 0
+	for _, run := range r.Runs {
+		for _, test := range run.Tests {
+			count += len(test.Warnings)
+		}
+	}
+	return count
+}
+
+// Run tests packages that lint.Find returned, one after another. When ctx ends, the running
+// driver is shut down, its device is freed, and the result so far is returned.
+func Run(ctx context.Context, packages []*lint.Package, opts Options) (*Result, error) {
+	for name := range opts.Runtimes {
+		if !slices.Contains(host.RuntimeNames(), name) {
+			return nil, fmt.Errorf("there is no runtime %q; use %s", name, text.Join(host.RuntimeNames(), "or"))
+		}
+	}
+	if opts.Simulate && opts.Port != "" {
+		return nil, errors.New("a run uses either the simulator or a port, not both")
+	}
+	if opts.Progress == nil {
+		opts.Progress = func(string) {}
+	}
+	var hosted []string
+	for _, p := range packages {
+		if adapter, _ := host.For(p); adapter != nil {
+			hosted = append(hosted, p.Path)
+		}
+	}
+	// One driver's bytes must not reach another's machine.
+	if len(hosted) > 1 && (opts.Port != "" || opts.Plan != "") {
+		return nil, fmt.Errorf("a port or a plan is for one package, but there are several: %s; name one", text.List(hosted, "and"))
+	}
+	result := &Result{}
+	for _, p := range packages {
+		if ctx.Err() == nil {
+			runPackage(ctx, p, &opts, result)
+		}
+	}
+	if ctx.Err() != nil {
+		result.Problems = append(result.Problems, lint.Problem{File: ".", Message: "the run was cancelled"})
+	}
+	return result, nil
+}

@@ -1,0 +1,297 @@
+package device
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/driverlint/driverlint/hwtest/internal/plan"
+	"github.com/driverlint/driverlint/internal/vfs"
+)
+
+// An Exchange is one write, report or chunk of input.
+type Exchange struct {
+	// At counts from the moment the device opened.
+	At            time.Duration
+	Sent, Feature bool
+	Data          []byte
+}
+
+// errNoInput is what Read gives for an interface that has no input reports. The port stays usable.
+var errNoInput = errors.New("the interface has no input reports")
+
+// Limits that keep a device or a driver from hanging the runner or filling its memory.
+const (
+	writeTimeout = 5 * time.Second
+	maxTraffic   = 256 << 20
+	perExchange  = 64
+)
+
+// A Wire stands between a driver and one device for one test, and sees every byte. It is safe for concurrent use.
+type Wire struct {
+	Info     Info
+	Siblings []Info
+	Settings plan.Device
+	// Dial opens the device or a sibling.
+	Dial func(Info, *plan.Device) (Port, error)
+	// Fail is told when the device is lost, and Refuse when it cannot be opened.
+	Fail, Refuse func(error)
+
+	mu       sync.Mutex
+	changed  chan struct{} // closed, and replaced, at each change
+	port     Port
+	siblings map[string]Port
+	opened   time.Time
+	log      []Exchange
+	traffic  int
+	inbox    [][]byte
+	lost     error
+}
+
+func (w *Wire) signal() {
+	if w.changed != nil {
+		close(w.changed)
+		w.changed = nil
+	}
+}
+
+// Log returns the exchanges so far, and a channel that closes when there are more.
+func (w *Wire) Log() ([]Exchange, <-chan struct{}) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.log, w.nextChange()
+}
+
+func (w *Wire) nextChange() chan struct{} {
+	if w.changed == nil {
+		w.changed = make(chan struct{})
+	}
+	return w.changed
+}
+
+func (w *Wire) record(e Exchange) {
+	if w.traffic += len(e.Data) + perExchange; w.traffic > maxTraffic {
+		w.lose(fmt.Errorf("more than %d MiB crossed the wire in one test", maxTraffic>>20))
+		return
+	}
+	e.At = time.Since(w.opened)
+	w.log = append(w.log, e)
+	w.signal()
+}
+
+func (w *Wire) lose(err error) {
+	if w.lost == nil {
+		w.lost = err
+		w.Fail(err)
+		w.signal()
+	}
+}
+
+func (w *Wire) unplugged(cause error) error {
+	if w.Info.Protocol == plan.TCP {
+		return fmt.Errorf("the device at %s closed the connection (%w)", w.Info.Path, vfs.Cause(cause))
+	}
+	return fmt.Errorf("the device %s was unplugged or stopped working (%w)", w.Info.Path, vfs.Cause(cause))
+}
+
+// Open opens the device, unless it is open, and waits for it to settle. A baud rate other than 0 replaces the plan's.
+func (w *Wire) Open(ctx context.Context, baud int) error {
+	if w.current() != nil {
+		return nil
+	}
+	settings := w.Settings
+	settings.Baud = cmp.Or(baud, settings.Baud)
+	port, err := w.Dial(w.Info, &settings)
+	if err != nil {
+		w.Refuse(err)
+		return err
+	}
+	w.mu.Lock()
+	if w.port = port; w.opened.IsZero() {
+		w.opened = time.Now()
+	}
+	w.mu.Unlock()
+	go w.listen(port)
+	if settings.Settle > 0 {
+		select {
+		case <-time.After(settings.Settle):
+		case <-ctx.Done():
+		}
+		w.ClearInput()
+	}
+	return context.Cause(ctx)
+}
+
+func (w *Wire) current() Port {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.port
+}
+
+func (w *Wire) listen(port Port) {
+	for live := true; live; {
+		data, err := port.Read()
+		w.mu.Lock()
+		switch live = w.port == port && err == nil && w.lost == nil; {
+		case live && len(data) > 0:
+			w.record(Exchange{Data: data})
+			w.inbox = append(w.inbox, data)
+		case w.port == port && err != nil && !errors.Is(err, errNoInput):
+			w.lose(w.unplugged(err))
+		}
+		w.mu.Unlock()
+	}
+}
+
+// Read returns up to limit bytes, or one report without its 00. It is nil if ctx ends first or the device is lost.
+func (w *Wire) Read(ctx context.Context, limit int) []byte {
+	for {
+		w.mu.Lock()
+		data, lost, changed := w.take(limit), w.lost, w.nextChange()
+		w.mu.Unlock()
+		if data != nil || lost != nil {
+			return data
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+func (w *Wire) take(limit int) (data []byte) {
+	if w.Info.Protocol == plan.HID && len(w.inbox) > 0 {
+		if data, w.inbox = w.inbox[0], w.inbox[1:]; data[0] == 0 {
+			data = data[1:]
+		}
+		return data[:min(limit, len(data))]
+	}
+	for len(w.inbox) > 0 && len(data) < limit {
+		n := min(limit-len(data), len(w.inbox[0]))
+		if data, w.inbox[0] = append(data, w.inbox[0][:n]...), w.inbox[0][n:]; len(w.inbox[0]) == 0 {
+			w.inbox = w.inbox[1:]
+		}
+	}
+	return data
+}
+
+// ClearInput drops what the driver has not read yet.
+func (w *Wire) ClearInput() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.inbox = nil
+}
+
+// Write sends bytes or one output report.
+func (w *Wire) Write(data []byte) error {
+	w.mu.Lock()
+	port, err := w.port, w.lost
+	if port == nil {
+		err = errors.New("the port is not open")
+	}
+	if err == nil && len(data) > 0 {
+		w.record(Exchange{Sent: true, Data: slices.Clone(data)})
+	}
+	w.mu.Unlock()
+	if err != nil || len(data) == 0 {
+		return err
+	}
+	if err = withinTime(func() error { return port.Write(data) }); err != nil {
+		err = w.unplugged(err)
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		if w.port == port {
+			w.lose(err)
+		}
+	}
+	return err
+}
+
+func withinTime(operation func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- operation() }()
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(writeTimeout):
+		return fmt.Errorf("it took no data for %v", writeTimeout)
+	}
+}
+
+// SetBaud passes on a speed that the driver chose.
+func (w *Wire) SetBaud(baud int) error {
+	if port, ok := w.current().(baudPort); ok {
+		return port.SetBaud(baud)
+	}
+	return nil
+}
+
+func (w *Wire) featurePort(target Info) (featurePort, error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	port := w.port
+	if target != w.Info {
+		if port = w.siblings[target.Path]; port == nil {
+			var err error
+			if port, err = w.Dial(target, &w.Settings); err != nil {
+				return nil, err
+			}
+			if w.siblings == nil {
+				w.siblings = map[string]Port{}
+			}
+			w.siblings[target.Path] = port
+		}
+	}
+	if features, ok := port.(featurePort); ok && w.Info.Protocol == plan.HID {
+		return features, w.lost
+	}
+	return nil, errors.New("this is not an open HID device")
+}
+
+func (w *Wire) recordFeature(sent bool, report []byte) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.record(Exchange{Sent: sent, Feature: true, Data: report})
+}
+
+// SetFeature sends a feature report to the device or a sibling interface.
+func (w *Wire) SetFeature(target Info, report []byte) error {
+	port, err := w.featurePort(target)
+	if err != nil {
+		return err
+	}
+	w.recordFeature(true, report)
+	return port.SetFeature(report)
+}
+
+// GetFeature asks for a feature report, which comes led by its id.
+func (w *Wire) GetFeature(target Info, id byte, size int) ([]byte, error) {
+	port, err := w.featurePort(target)
+	if err != nil {
+		return nil, err
+	}
+	report, err := port.GetFeature(id, size)
+	if err == nil {
+		w.recordFeature(false, report)
+	}
+	return report, err
+}
+
+// Close frees the device. The log stays, and the wire may be opened again.
+func (w *Wire) Close() {
+	w.mu.Lock()
+	ports := append(slices.Collect(maps.Values(w.siblings)), w.port)
+	w.port, w.siblings, w.inbox = nil, nil, nil
+	w.mu.Unlock()
+	for _, port := range ports {
+		if port != nil {
+			_ = withinTime(port.Close) // a lost device fails here too, and has been reported
+		}
+	}
+}

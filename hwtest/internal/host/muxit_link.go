@@ -1,0 +1,67 @@
+package host
+
+import (
+	"context"
+	"encoding/json"
+	"sync"
+)
+
+// A link joins a JavaScript driver's transport to the wire. The shim has
+// checked that the transport names the chosen device.
+type link struct {
+	mu      sync.Mutex
+	stop    context.CancelFunc
+	stopped chan struct{}
+}
+
+// environment tells the shim which device there is.
+func (*link) environment(s *Session) []string {
+	if s.Wire == nil {
+		return nil
+	}
+	info := s.Wire.Info
+	return []string{"DRIVERLINT_DEVICE=" + show(map[string]any{"protocol": info.Protocol, "address": info.Path, "settle": s.Wire.Settings.Settle.Milliseconds()})}
+}
+
+func (l *link) handle(s *Session, p *process, m muxitMessage) {
+	if s.Wire == nil {
+		return
+	}
+	switch m.Event {
+	case "open":
+		l.close()
+		ctx, stop := context.WithCancel(context.Background())
+		stopped := make(chan struct{})
+		l.mu.Lock()
+		l.stop, l.stopped = stop, stopped
+		l.mu.Unlock()
+		err := s.Wire.Open(ctx, m.Baud)
+		go func() {
+			defer close(stopped)
+			if err != nil {
+				return // the wire has reported it
+			}
+			p.send(`{"event":"opened"}`)
+			for data := s.Wire.Read(ctx, 4096); data != nil; data = s.Wire.Read(ctx, 4096) {
+				p.send(show(map[string]any{"event": "data", "data": data}))
+			}
+		}()
+	case "write":
+		var data []byte
+		if json.Unmarshal(m.Data, &data) == nil {
+			_ = s.Wire.Write(data) // the wire reports a lost device, and the real host hides it from the driver
+		}
+	case "close":
+		l.close()
+		s.Wire.Close()
+	}
+}
+
+func (l *link) close() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.stop != nil {
+		l.stop()
+		<-l.stopped
+	}
+}

@@ -1,0 +1,101 @@
+// Package plan reads hwtest.yaml.
+package plan
+
+import (
+	"regexp"
+	"time"
+
+	"github.com/driverlint/driverlint/internal/jsontree"
+)
+
+// Names are the file names that a plan may have, beside the manifest.
+var Names = []string{"hwtest.yaml", "hwtest.yml"}
+
+// DefaultVariant names the plan as it stands.
+const DefaultVariant = "default"
+
+// A Plan is the file, or one of its variants.
+type Plan struct {
+	Variant string
+	// Device is nil for a driver that needs none.
+	Device *Device
+	// Config, Env and Expect are objects or nil. Their strings may hold variables.
+	Config, Env, Expect *jsontree.Node
+	SDK                 string
+	// Timeout bounds each stage of the driver's start.
+	Timeout    time.Duration
+	Simulator  []Rule
+	Background []*Pattern
+	Tests      []Test
+	Teardown   []Step
+}
+
+// Empty returns the plan of a package that has none.
+func Empty() *Plan { return &Plan{Variant: DefaultVariant, Timeout: 10 * time.Second} }
+
+// Any stands for an id or interface number that is not given.
+const Any = -1
+
+// The protocols.
+const (
+	Serial = "serial"
+	HID    = "hid"
+	TCP    = "tcp"
+)
+
+// A Device says which device to use and how to open it.
+type Device struct {
+	Node                          *jsontree.Node
+	Protocol                      string
+	VID, PID, Interface           int
+	Serial, Manufacturer, Product string
+	Siblings                      []int
+	Host, Port                    string
+	Baud                          int
+	Framing                       string
+	DTR, RTS                      *bool
+	Settle                        time.Duration
+	// Direct gives the driver the real path, so that the runner sees no traffic.
+	Direct bool
+}
+
+// AnyDevice returns a Device that says nothing yet.
+func AnyDevice() *Device { return &Device{VID: Any, PID: Any, Interface: Any} }
+
+// A Rule is one behaviour of the simulator. It fires on Open, on When, or else on a request for the report Feature.
+type Rule struct {
+	Open     bool
+	When     *Pattern
+	Feature  int
+	In, Goto string
+	After    time.Duration
+	Reply    []byte
+}
+
+// A Test runs on a fresh driver.
+type Test struct {
+	Node  *jsontree.Node
+	Name  string
+	Modes []string
+	Steps []Step
+}
+
+// A Step does or checks one thing. Its Node is the value under its kind's key.
+type Step struct {
+	Node    *jsontree.Node
+	Timeout time.Duration
+	// Pattern is set for sent, not_sent and received, Matches for a get that has one.
+	Pattern *Pattern
+	Matches *regexp.Regexp
+}
+
+// Kind is the step's key, such as "action".
+func (s Step) Kind() string { return s.Node.Key }
+
+// Written is a scalar as the author wrote it, which keeps 0102 from becoming 66.
+func Written(n *jsontree.Node) string {
+	if n != nil && n.Written != "" {
+		return n.Written
+	}
+	return n.Str()
+}

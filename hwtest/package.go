@@ -1,0 +1,241 @@
+package hwtest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/driverlint/driverlint/hwtest/internal/device"
+	"github.com/driverlint/driverlint/hwtest/internal/host"
+	"github.com/driverlint/driverlint/hwtest/internal/plan"
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/shape"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/vfs"
+	"github.com/driverlint/driverlint/internal/yamltree"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// A runner runs one package with one variant of its plan.
+type runner struct {
+	opts    *Options
+	pkg     *lint.Package
+	host    *host.Host
+	setup   *host.Setup
+	planned bool // the package has a plan
+	secrets *secrets
+	run     PackageRun
+	target  *target
+	// stuck is set once the driver cannot be started, so that the later tests are not tried.
+	stuck    string
+	problems []lint.Problem
+}
+
+// A skip is the reason for not running a package.
+type skip string
+
+func (s skip) Error() string { return string(s) }
+
+func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Result) {
+	base := runner{opts: opts, pkg: p, secrets: &secrets{}}
+	var plans []*plan.Plan
+	err := base.findHost()
+	if err == nil {
+		plans, err = base.readPlans()
+	}
+	if err != nil {
+		plans = []*plan.Plan{plan.Empty()}
+	}
+	for _, variant := range plans {
+		if ctx.Err() != nil {
+			return
+		}
+		r := base
+		r.run = PackageRun{Package: path.Join(p.Path, p.Member), Platform: p.Platform.Name, Variant: variant.Variant, Mode: NoDevice, Tests: []Test{}}
+		failure := err
+		if failure == nil {
+			failure = r.runVariant(ctx, variant)
+		}
+		if failure != nil {
+			r.report("setup", time.Now(), failure, nil, nil)
+		}
+		result.Runs, result.Problems = append(result.Runs, r.run), append(result.Problems, r.problems...)
+	}
+}
+
+func (r *runner) findHost() error {
+	if r.pkg.Manifest == nil {
+		return host.Troublef("the manifest cannot be read; run \"driverlint lint\" for the cause")
+	}
+	var reason string
+	if r.host, reason = host.For(r.pkg); r.host == nil {
+		return skip(reason)
+	}
+	return nil
+}
+
+func planFile(p *lint.Package) *text.File {
+	for _, name := range plan.Names {
+		if file := p.Text(name); file != nil {
+			return file
+		}
+	}
+	return nil
+}
+
+// readPlans returns the variants that are to run.
+func (r *runner) readPlans() ([]*plan.Plan, error) {
+	file := planFile(r.pkg)
+	if name := r.opts.Plan; name != "" {
+		raw, err := vfs.ReadNamed(name, yamltree.MaxSize)
+		if err != nil {
+			return nil, host.Troublef("cannot read the plan %s: %w", name, err)
+		}
+		file = text.Decode(vfs.Real(name), raw)
+	}
+	plans := []*plan.Plan{plan.Empty()}
+	if r.planned = file != nil; r.planned {
+		var issues []shape.Issue
+		if plans, issues = plan.Parse(file, r.pkg.Platform.Name, r.secrets.lookUpEnv); len(issues) > 0 {
+			first := issues[0]
+			line, _ := file.Position(first.Place.Span.Start)
+			return nil, host.Troublef("%s:%d: %s; %s", r.shown(file.Name), line, first.Message, first.Hint)
+		}
+	} else if r.pkg.Platform.Name != "skydimo" && r.opts.Port == "" {
+		return nil, skip("it has no hwtest.yaml and no --port was given; its default settings might name real equipment")
+	}
+	switch wanted := r.opts.Variant; {
+	case wanted != "":
+		if plans = slices.DeleteFunc(plans, func(p *plan.Plan) bool { return p.Variant != wanted }); len(plans) == 0 {
+			return nil, skip(fmt.Sprintf("its plan has no variant %q", wanted))
+		}
+	case !r.opts.Simulate:
+		plans = plans[:1]
+	}
+	return plans, nil
+}
+
+// shown names a file of the package, or a plan from elsewhere, as findings do.
+func (r *runner) shown(name string) string {
+	if filepath.IsAbs(name) {
+		return vfs.FromWorkDir(name)
+	}
+	return r.pkg.Locate(text.Whole(name)).File
+}
+
+func (r *runner) progress(format string, args ...any) {
+	r.opts.Progress(r.secrets.mask(r.run.Package + ": " + fmt.Sprintf(format, args...)))
+}
+
+func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
+	scratch, err := os.MkdirTemp("", "driverlint-")
+	if err != nil {
+		return host.Troublef("cannot make a temporary folder: %w", err)
+	}
+	defer os.RemoveAll(scratch)
+	r.setup = &host.Setup{Package: r.pkg, Dir: filepath.FromSlash(r.pkg.Dir.Path), Scratch: scratch, Plan: variant, Runtimes: r.opts.Runtimes, Progress: r.progress}
+	if r.pkg.BuildDir != nil {
+		r.setup.BuildDir = filepath.FromSlash(r.pkg.BuildDir.Path)
+	}
+	if r.pkg.Archive != nil {
+		r.setup.Dir = filepath.Join(scratch, "package")
+		if err := unpack(r.pkg, r.setup.Dir); err != nil {
+			return host.Troublef("cannot unpack the archive: %w", err)
+		}
+	}
+	candidates, err := r.candidates()
+	if err != nil {
+		return err
+	}
+	if err := r.host.Prepare(ctx, r.setup); err != nil {
+		return err
+	}
+	if len(candidates) > 0 && !r.opts.Simulate {
+		waitCtx, cancel := context.WithTimeout(ctx, cmp.Or(r.opts.Wait, 30*time.Minute))
+		unlock, err := device.Lock(waitCtx, candidates[0].info, func() { r.progress("waiting for %s, which another job is using", candidates[0].info.Path) })
+		cancel()
+		if err != nil {
+			return host.Troublef("%w", err)
+		}
+		defer unlock()
+	}
+	r.choose(ctx, candidates)
+	r.runChecks(ctx)
+	for _, test := range variant.Tests {
+		r.runTest(ctx, test)
+	}
+	return nil
+}
+
+// unpack writes an archive's package to disk, without a vendored SDK, whose place ours takes.
+func unpack(p *lint.Package, dir string) (err error) {
+	defer p.Archive.Release()
+	p.Dir.Walk(func(name string, entry fs.DirEntry) bool {
+		target := filepath.Join(dir, name)
+		if err != nil || entry.IsDir() {
+			return err == nil && name != "muxit_driver"
+		}
+		var from fs.File
+		if from, err = p.Dir.Open(name); err != nil {
+			return false
+		}
+		defer from.Close()
+		err = os.MkdirAll(filepath.Dir(target), 0o755)
+		to, createErr := os.Create(target)
+		if err = cmp.Or(err, createErr); err == nil {
+			_, err = io.Copy(to, from)
+			err = errors.Join(err, to.Close())
+		}
+		return false
+	})
+	return err
+}
+
+// settings returns the config and the extra environment for one start of the driver.
+func (r *runner) settings(variables plan.Variables) (config map[string]any, env []string, err error) {
+	config = map[string]any{}
+	for _, member := range r.setup.Plan.Config.Members() {
+		if config[member.Key], err = variables.Value(member); err != nil {
+			return nil, nil, err
+		}
+		if r.pkg.Platform.Name == "haptique" && member.Written != "" { // settings are text there, and a PIN keeps its zeros
+			config[member.Key] = member.Written
+		} else if member.Str() == "${device.port}" {
+			config[member.Key] = typed(host.Setting(config[member.Key]))
+		}
+	}
+	for key, value := range r.opts.Set {
+		if value, err = variables.Expand(value); err != nil {
+			return nil, nil, fmt.Errorf("--set %s: %w", key, err)
+		}
+		if config[key] = value; r.pkg.Platform.Name != "haptique" {
+			config[key] = typed(value)
+		}
+	}
+	extra := map[string]any{}
+	for _, member := range r.setup.Plan.Env.Members() {
+		value, err := variables.Expand(plan.Written(member))
+		if err != nil {
+			return nil, nil, err
+		}
+		extra[member.Key], env = value, append(env, member.Key+"="+value)
+	}
+	r.secrets.add(slices.Concat(r.host.Secrets(config), host.SecretsByName(extra))...)
+	return config, env, nil
+}
+
+// typed reads a number or a truth value that is written the one way JSON would write it.
+func typed(value string) any {
+	if n := jsontree.Parse(&text.File{Text: value}).Root; n.Is(jsontree.Number|jsontree.Bool) && n.Canonical() == value {
+		return n.Value()
+	}
+	return value
+}

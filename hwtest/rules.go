@@ -1,0 +1,45 @@
+package hwtest
+
+import (
+	"embed"
+
+	"github.com/driverlint/driverlint/hwtest/internal/plan"
+	"github.com/driverlint/driverlint/internal/shape"
+	"github.com/driverlint/driverlint/lint"
+)
+
+//go:embed testdata/*.txtar
+var examples embed.FS
+
+// Plans holds the rules for hwtest.yaml, so that plain lint finds a typo before it takes a runner.
+var Plans = &lint.Platform{
+	Name:     "hwtest",
+	Title:    "hwtest plans",
+	Examples: examples,
+	Schema:   &plan.Schema,
+	Rules: []*lint.Rule{
+		planRule(plan.Invalid, "hwtest.yaml has a fault",
+			"`driverlint hwtest` refuses a plan that is not valid YAML, has an unknown key, or has a value that it cannot use. An unknown key is an error, since a misspelt check would silently pass."),
+		planRule(plan.Unsupported, "hwtest.yaml asks for something that this package cannot do",
+			"Each platform has its own steps, and traffic can be checked or simulated only where it goes through the runner."),
+	},
+}
+
+var planIssues = lint.Memo(func(p *lint.Package) []shape.Issue {
+	file := planFile(p)
+	if file == nil || p.Archive != nil {
+		return nil
+	}
+	_, issues := plan.Parse(file, p.Platform.Name, nil)
+	return issues
+})
+
+func planRule(id, summary, why string) *lint.Rule {
+	return &lint.Rule{ID: id, Severity: lint.Error, Summary: summary, Why: why, Always: true, Check: func(pass *lint.Pass) {
+		for _, issue := range planIssues(pass.Package) {
+			if issue.Rule == id {
+				pass.Reportf(issue.Place, "%s", issue.Message).Hintf("%s", issue.Hint).About(issue.Symbol)
+			}
+		}
+	}}
+}
