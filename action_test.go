@@ -90,9 +90,11 @@ func TestInstallScripts(t *testing.T) {
 				install := func() ([]byte, error) {
 					cmd := exec.Command(shell, filepath.Join(dir, "action", script.file))
 					cmd.Env = append(os.Environ(), "GITHUB_SERVER_URL="+server.URL, "RUNNER_TOOL_CACHE="+cache, "RUNNER_ARCH=X64", "POWERSHELL_TELEMETRY_OPTOUT=1", "POWERSHELL_UPDATECHECK=Off")
+					var stderr bytes.Buffer
+					cmd.Stderr = &stderr
 					out, err := cmd.Output()
 					if err != nil {
-						return nil, err
+						return nil, fmt.Errorf("%w: %s", err, &stderr)
 					}
 					return os.ReadFile(strings.TrimSpace(string(out)))
 				}

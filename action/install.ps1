@@ -29,7 +29,8 @@ function Get-Release {
   if ((Get-Content "$work/checksums.txt") -replace '[ *]+', ' ' -notcontains "$((Get-FileHash "$work/$archive").Hash) $archive") {
     throw "driverlint: $archive does not match the release's checksums.txt"
   }
-  Expand-Archive "$work/$archive" $work
+  Add-Type -AssemblyName System.IO.Compression.FileSystem
+  [IO.Compression.ZipFile]::ExtractToDirectory("$work/$archive", "$work")
   return $true
 }
 

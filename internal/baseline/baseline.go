@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/driverlint/driverlint/internal/atomicfile"
 	"github.com/driverlint/driverlint/internal/jsontree"
@@ -39,10 +38,10 @@ type Baseline struct {
 }
 
 // Load reads a baseline file.
-func Load(name string) (*Baseline, error) {
-	raw, err := vfs.ReadNamed(name, 256<<20)
+func Load(name string, read vfs.Reader) (*Baseline, error) {
+	raw, err := read(name, 256<<20)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: cannot read the baseline: %w; make it with --write-baseline", name, err)
+		return nil, fmt.Errorf("%s: cannot read the baseline: %w; make it with --write-baseline, and add it to git", name, err)
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: cannot read the baseline: %w", name, err)
 	}
@@ -100,14 +99,14 @@ func (b *Baseline) Hide(result *lint.Result) int {
 
 // Write stores a result's errors and warnings, and says how many. Entries that the
 // file has for packages outside this run are kept.
-func Write(name string, result *lint.Result) (int, error) {
+func Write(name string, result *lint.Result, platforms []*lint.Platform) (int, error) {
 	b := &Baseline{Version: 1, Entries: []Entry{}, rebase: vfs.Rebaser(filepath.Dir(name))}
 	if info, err := os.Stat(name); err == nil && info.Size() > 0 {
-		old, err := Load(name)
+		old, err := Load(name, vfs.ReadNamed)
 		if err != nil {
 			return 0, fmt.Errorf("%w; delete the file to replace it", err)
 		}
-		b.Entries = b.unchecked(old.Entries, filepath.Dir(name), result.Packages)
+		b.Entries = unchecked(old.Entries, filepath.Dir(name), result.Packages, platforms)
 	}
 	count, at, symbols := 0, map[Entry]int{}, &Symbols{}
 	for _, f := range result.Findings {
@@ -134,14 +133,16 @@ func Write(name string, result *lint.Result) (int, error) {
 }
 
 // unchecked returns the entries whose files still exist but were not in the run.
-func (b *Baseline) unchecked(entries []Entry, dir string, packages []*lint.Package) []Entry {
+func unchecked(entries []Entry, dir string, packages []*lint.Package, platforms []*lint.Platform) []Entry {
+	checked, keep := map[string]bool{}, map[string]bool{}
+	for _, p := range packages {
+		checked[p.Path] = true
+	}
 	return slices.DeleteFunc(entries, func(entry Entry) bool {
-		if _, err := os.Lstat(filepath.Join(dir, entry.File)); err != nil {
-			return true
+		if _, known := keep[entry.File]; !known {
+			owners := lint.Find([]string{filepath.Join(dir, entry.File)}, lint.Options{Platforms: platforms}).Packages
+			keep[entry.File] = len(owners) > 0 && !checked[owners[0].Path]
 		}
-		return slices.ContainsFunc(packages, func(p *lint.Package) bool {
-			root := b.rebase(p.Path)
-			return root == entry.File || root == "." && !strings.HasPrefix(entry.File, "../") || strings.HasPrefix(entry.File, root+"/")
-		})
+		return !keep[entry.File]
 	})
 }

@@ -21,7 +21,11 @@ type Symbols struct {
 func (s *Symbols) Of(f lint.Finding) string {
 	subject := f.Symbol
 	if subject == "" && f.Source != nil {
-		if subject = text.Clip(f.Source.Show(f.Span), 200); f.Pointer != "" && strings.ContainsAny(subject[:min(len(subject), 1)], "[{") {
+		span := f.Span
+		if f.Pointer == "" && span.End > span.Start { // a comma or a quote alone could be any
+			span = f.Source.Line(f.Line)
+		}
+		if subject = text.Clip(f.Source.Show(span), 200); f.Pointer != "" && strings.ContainsAny(subject[:min(len(subject), 1)], "[{") {
 			subject = "" // an array or object may be laid out anew
 		}
 		subject = strings.Join(strings.Fields(strings.ToValidUTF8(subject, "?")), " ")

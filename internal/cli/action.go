@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,6 +22,7 @@ import (
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
+	"github.com/driverlint/driverlint/rules"
 )
 
 // actionState passes between the action and the command that it runs.
@@ -147,9 +150,19 @@ func expandPaths(input string) ([]string, error) {
 			return []string{pattern}
 		}
 		matches, _ := doublestar.FilepathGlob(pattern, doublestar.WithNoFollow()) // a malformed glob matches nothing
-		return slices.DeleteFunc(matches, func(name string) bool {
-			return strings.Contains(pattern, "**") && slices.ContainsFunc(strings.Split(vfs.Clean(name), "/"), func(part string) bool { return part == "node_modules" || part == ".git" })
-		})
+		if base, _ := doublestar.SplitPattern(filepath.ToSlash(pattern)); strings.Contains(pattern, "**") && len(matches) > 0 {
+			// "**" stands for the folders that a search would enter: not for bin, node_modules or what git ignores.
+			packages := map[string]bool{}
+			for _, p := range lint.Find([]string{base}, lint.Options{Platforms: rules.Platforms()}).Packages {
+				packages[p.Path] = true
+			}
+			matches = slices.DeleteFunc(matches, func(name string) bool {
+				name = vfs.FromWorkDir(name)
+				namedArchive := slices.Contains([]string{".muxdriver", ".skyplugin", ".zip"}, path.Ext(pattern))
+				return !packages[name] && (isFolder(name) || !packages[path.Dir(name)]) && !namedArchive
+			})
+		}
+		return matches
 	}
 	var paths []string
 	for line := range strings.Lines(input) {

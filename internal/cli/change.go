@@ -2,8 +2,10 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/git"
@@ -20,6 +22,8 @@ type change struct {
 	files []string
 	// base is the commit to compare versions with, or "".
 	base string
+	// partial says that this is one commit of several, which need not raise the version itself.
+	partial bool
 }
 
 func newChange(repo *git.Repo, fromRoot []string, base string) *change {
@@ -63,6 +67,20 @@ func (c *change) touchesSettings(j *job) bool {
 	return set[j.config.Path] || j.baselineFile != "" && set[vfs.FromWorkDir(j.baselineFile)]
 }
 
+// needsOthers reports whether these packages cannot be judged alone: an id may have changed,
+// a stray file may belong to a package below, or a submodule may hold any number.
+func (c *change) needsOthers(packages []*lint.Package) bool {
+	set := c.set()
+	return slices.ContainsFunc(packages, func(p *lint.Package) bool {
+		return p.Claim.Manifest == "" || set[path.Join(p.Path, p.Claim.Manifest)]
+	}) || slices.ContainsFunc(c.files, isFolder)
+}
+
+func isFolder(name string) bool {
+	info, err := os.Lstat(name)
+	return err == nil && info.IsDir()
+}
+
 // touched returns the packages that hold a changed file, and tells each what it was at the base.
 func (c *change) touched(packages []*lint.Package) map[*lint.Package]bool {
 	fromRoot := func(name string) string { return path.Join(c.repo.Prefix, name) }
@@ -72,6 +90,11 @@ func (c *change) touched(packages []*lint.Package) map[*lint.Package]bool {
 	}
 	touched, own := map[*lint.Package]bool{}, map[*lint.Package][]string{}
 	for _, name := range c.files {
+		if isFolder(name) { // a submodule
+			for _, p := range packages {
+				touched[p] = touched[p] || strings.HasPrefix(p.Path, name+"/")
+			}
+		}
 		name = fromRoot(name)
 		var inner []*lint.Package
 		for dir, done := name, false; !done; dir, done = path.Dir(dir), dir == "." {
@@ -97,6 +120,9 @@ func (c *change) touched(packages []*lint.Package) map[*lint.Package]bool {
 		// A package that is new, or has moved, has no manifest there and nothing to compare with.
 		if raw, err := objects.Read(c.base + ":" + fromRoot(path.Join(p.Path, p.Claim.Manifest))); err == nil {
 			p.Base = &lint.Revision{Manifest: jsontree.Parse(text.Decode("", raw)).Root, Changed: files}
+			if c.partial {
+				p.Base.Changed = nil
+			}
 		}
 	}
 	return touched

@@ -30,12 +30,7 @@ func (a *app) hookCommand() *cobra.Command {
 			if l.change, err = hookChange(repo); err != nil {
 				return err
 			}
-			// Fixes go to the work tree, and "pre-commit run --all-files" means the work tree too.
-			staged := objects
-			if l.fix || !inCommit() {
-				staged = nil
-			}
-			if l.files, err = repo.Index(staged); err != nil {
+			if l.files, err = hookFiles(repo, objects, l.fix); err != nil {
 				return err
 			}
 			l.workDir = repo.Prefix
@@ -71,7 +66,23 @@ func hookChange(repo *git.Repo) (*change, error) {
 		return newChange(repo, files, base), err
 	case inCommit():
 		files, err := repo.Staged()
-		return newChange(repo, files, ""), err
+		staged := newChange(repo, files, repo.Commit("HEAD"))
+		staged.partial = true
+		return staged, err
 	}
 	return nil, nil
+}
+
+func hookFiles(repo *git.Repo, objects *git.Objects, fixing bool) (*git.Index, error) {
+	if to := os.Getenv("PRE_COMMIT_TO_REF"); to != "" && repo.Commit(to) != repo.Commit("HEAD") {
+		return repo.Tree(repo.Commit(to), objects)
+	}
+	if !inCommit() { // "pre-commit run --all-files" means the work tree
+		return repo.Index(nil)
+	}
+	index, err := repo.Index(objects)
+	if err == nil && fixing {
+		err = repo.PreferWorkTree(index)
+	}
+	return index, err
 }

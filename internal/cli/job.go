@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -58,13 +59,13 @@ func (a *app) prepare(j *job, paths []string) (err error) {
 	if j.paths, j.config = paths, (&config.Config{}); len(paths) == 0 {
 		j.paths = []string{"."}
 	}
-	if name := cmp.Or(j.configFile, config.Find()); name != "" {
-		if j.config, err = config.Load(name, rules.Platforms()); err != nil {
+	if name := cmp.Or(j.configFile, config.Find(j.read)); name != "" {
+		if j.config, err = config.Load(name, j.read, rules.Platforms()); err != nil {
 			return err
 		}
 	}
 	if j.baselineFile = cmp.Or(j.baselineFile, j.config.Baseline); j.baselineFile != "" && !j.noBaseline {
-		if j.baseline, err = baseline.Load(j.baselineFile); err != nil {
+		if j.baseline, err = baseline.Load(j.baselineFile, j.read); err != nil {
 			return err
 		}
 	}
@@ -72,6 +73,14 @@ func (a *app) prepare(j *job, paths []string) (err error) {
 		j.change, err = changeSince(j.since)
 	}
 	return err
+}
+
+// read returns a config or baseline. A hook takes those of the repository as they will be committed.
+func (j *job) read(name string, limit int64) ([]byte, error) {
+	if inRepo := path.Join(j.workDir, vfs.FromWorkDir(name)); j.files != nil && filepath.IsLocal(inRepo) {
+		return vfs.Root(j.files, ".").Read(inRepo, limit)
+	}
+	return vfs.ReadNamed(name, limit)
 }
 
 // find returns the packages to check and the options to check them with. It is an error
@@ -82,10 +91,16 @@ func (a *app) find(j *job, overlay map[string][]byte) (*lint.Discovery, lint.Opt
 		FS: j.files, WorkDir: j.workDir, Overlay: overlay,
 	}
 	everything := j.change == nil || j.change.touchesSettings(j)
+	var found *lint.Discovery
 	if !everything && j.files != nil {
-		opts.Toward = j.change.files // a hook must not read the whole repository
+		opts.Toward = j.change.files // a hook should not read the whole repository
+		if found = lint.Find(j.paths, opts); j.change.needsOthers(found.Packages) {
+			found, opts.Toward = nil, nil
+		}
 	}
-	found := lint.Find(j.paths, opts)
+	if found == nil {
+		found = lint.Find(j.paths, opts)
+	}
 	found.Problems = slices.DeleteFunc(found.Problems, func(p lint.Problem) bool { return j.config.Excludes(p.File) && !slices.Contains(j.paths, p.File) })
 	if j.keep != nil {
 		found.Packages = slices.DeleteFunc(found.Packages, func(p *lint.Package) bool { return !j.keep(p) })

@@ -14,7 +14,9 @@ import (
 	"github.com/driverlint/driverlint/internal/github/actions"
 	"github.com/driverlint/driverlint/internal/report"
 	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
+	"github.com/driverlint/driverlint/rules"
 )
 
 // A linting is what lint and hook are asked to do.
@@ -107,12 +109,12 @@ func failed(result *lint.Result, strict bool) bool {
 
 // accept writes a baseline, and leaves the run as a later one with that baseline would be.
 func (a *app) accept(run *report.Run, name string) error {
-	count, err := baseline.Write(name, run.Result)
+	count, err := baseline.Write(name, run.Result, rules.Platforms())
 	if err != nil {
 		return err
 	}
 	a.notef("wrote %s to %s", text.Count(count, "finding"), name)
-	written, err := baseline.Load(name)
+	written, err := baseline.Load(name, vfs.ReadNamed)
 	if err == nil {
 		run.Known = written.Hide(run.Result)
 	}

@@ -47,7 +47,7 @@ func pullRequest(prefix, mode string) (*github.PullRequest, error) {
 		return nil, errors.New("there is no token")
 	}
 	owner, repo, _ := strings.Cut(os.Getenv("GITHUB_REPOSITORY"), "/")
-	scope := sha256.Sum256(fmt.Appendf(nil, "%q", []string{prefix, mode, actions.Input("paths"), actions.Input("config"), actions.Input("release")}))
+	scope := sha256.Sum256(fmt.Appendf(nil, "%q", []string{prefix, mode, actions.Input("paths"), actions.Input("config"), actions.Input("release"), actions.Input("args")}))
 	return &github.PullRequest{
 		API: cmp.Or(os.Getenv("GITHUB_API_URL"), "https://api.github.com"), Token: actions.Input("token"),
 		Owner: owner, Repo: repo, Number: event.PullRequest.Number, Head: event.PullRequest.Head.SHA,

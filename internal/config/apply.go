@@ -79,6 +79,7 @@ func (c *Config) Apply(result *lint.Result, whole bool) {
 var situational = []string{
 	"common/LFS_POINTER", "common/PRIVATE_KEY_SHIPPED", "common/ENV_FILE_SHIPPED", "common/VERSION_NOT_RAISED", "common/VERSION_LOWERED",
 	"muxit/PREMIUM_NOT_SIGNED", "muxit/FREE_DRIVER_CAPABILITIES", "muxit/FREE_DRIVER_CAPABILITY_SCAN_FAILED",
+	"muxit/ENTRY_FILE_MISSING", "muxit/DLL_INVALID", "haptique/DRIVER_FILE_NOT_FOUND", "skydimo/ENTRY_FILE_MISSING", "skydimo/PAGE_FILE_MISSING",
 	"skydimo/NOT_BUILT", "skydimo/NATIVE_FILE_MISSING",
 }
 
@@ -94,7 +95,7 @@ func (c *Config) wasPutToTest(ignore *jsontree.Node, result *lint.Result, whole 
 			owner = p
 		}
 	}
-	if owner != nil {
+	if owner != nil && !matchesRule(ignore.Get("rule").Str(), "common/DUPLICATE_ID") { // that one needs the other packages too
 		return owner.Manifest != nil // a manifest that does not parse hides its other findings
 	}
 	return whole

@@ -4,6 +4,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
@@ -39,11 +40,11 @@ type Config struct {
 }
 
 // Find returns the nearest config from the working directory up to the repository's root, or "".
-func Find() string {
+func Find(read vfs.Reader) string {
 	dir, err := os.Getwd()
 	for relative := "."; err == nil; relative, dir = filepath.Join(relative, ".."), filepath.Dir(dir) {
 		for _, name := range []string{Name, ".driverlint.yml"} {
-			if _, err := os.Lstat(filepath.Join(relative, name)); err == nil {
+			if _, err := read(filepath.Join(relative, name), 0); !errors.Is(err, fs.ErrNotExist) {
 				return filepath.Join(relative, name)
 			}
 		}
@@ -55,8 +56,8 @@ func Find() string {
 }
 
 // Load reads a config file.
-func Load(name string, platforms []*lint.Platform) (*Config, error) {
-	raw, err := vfs.ReadNamed(name, yamltree.MaxSize)
+func Load(name string, read vfs.Reader, platforms []*lint.Platform) (*Config, error) {
+	raw, err := read(name, yamltree.MaxSize)
 	if err != nil {
 		return nil, fmt.Errorf("%s: cannot read the config: %w", name, err)
 	}

@@ -50,7 +50,7 @@ func (c Change) Write() error {
 		return fmt.Errorf("%s: cannot fix the file: %w", c.File, vfs.Cause(err))
 	}
 	if !bytes.Equal(current, c.Old) {
-		return fmt.Errorf("%s: not fixed: the file changed meanwhile, or has bytes that its encoding does not allow", c.File)
+		return fmt.Errorf("%s: not fixed: the file on disk is not what was linted; stage it or run again", c.File)
 	}
 	return atomicfile.Write(c.File, c.New)
 }

@@ -32,9 +32,9 @@ func Root() string {
 	}
 }
 
-// Open finds the repository.
+// Open finds the repository. It asks from the root, because in a linked work tree's hook git takes any folder for that.
 func Open() (*Repo, error) {
-	root, err := (&Repo{}).line("rev-parse", "--show-toplevel")
+	root, err := (&Repo{Root: Root()}).line("rev-parse", "--show-toplevel")
 	if errors.Is(err, exec.ErrNotFound) {
 		return nil, errors.New("this needs git, which is not installed")
 	} else if err != nil {
@@ -99,15 +99,18 @@ func (r *Repo) MergeBase(ref, head string) (string, error) {
 	const inActions = ` (in GitHub Actions, set "fetch-depth: 0" on actions/checkout)`
 	id := r.Commit(ref)
 	if id == "" {
-		fetch := "git fetch origin " + ref
-		if branch, ok := strings.CutPrefix(ref, "origin/"); ok {
-			fetch = "git fetch origin " + branch + ":refs/remotes/" + ref
-		}
+		fetch := "git fetch"
 		if r.Shallow() {
-			fetch = strings.Replace(fetch, "fetch", "fetch --unshallow", 1)
+			fetch += " --unshallow"
 		}
-		if strings.ContainsAny(ref, "~^") && r.Shallow() {
-			fetch = "git fetch --unshallow"
+		switch branch, remote := strings.CutPrefix(ref, "origin/"); {
+		case strings.ContainsAny(ref, "~^"):
+		case remote:
+			fetch += " origin " + branch + ":refs/remotes/" + ref
+		case len(ref) >= 40 && strings.Trim(ref, "0123456789abcdef") == "":
+			fetch += " origin " + ref
+		default:
+			fetch += " origin " + ref + ":" + ref
 		}
 		return "", fmt.Errorf("%q is not a commit in this clone; check the name, or run %q%s", ref, fetch, inActions)
 	}

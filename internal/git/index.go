@@ -17,6 +17,8 @@ type Index struct {
 	root    string
 	entries []indexEntry // sorted by path
 	objects *Objects
+	// edited, if it is not nil, holds the only files that are read from git rather than from the work tree.
+	edited map[string]bool
 }
 
 type indexEntry struct{ path, mode, id string }
@@ -46,6 +48,27 @@ func (r *Repo) Index(objects *Objects) (*Index, error) {
 			_, found := slices.BinarySearch(absent, e.path)
 			return found
 		})
+	}
+	return x, err
+}
+
+// PreferWorkTree reads from the work tree the files that have no unstaged edits, so that a fix can be written back.
+func (r *Repo) PreferWorkTree(x *Index) error {
+	names, err := r.diff()
+	x.edited = map[string]bool{}
+	for _, name := range names {
+		x.edited[name] = true
+	}
+	return err
+}
+
+// Tree is Index for a commit.
+func (r *Repo) Tree(commit string, objects *Objects) (*Index, error) {
+	lines, err := r.list("ls-tree", "-r", "-z", commit)
+	x := &Index{root: r.Root, objects: objects}
+	for _, line := range lines {
+		info, path, _ := strings.Cut(line, "\t")
+		x.entries = append(x.entries, indexEntry{path, info[:len(linkMode)], info[strings.LastIndexByte(info, ' ')+1:]})
 	}
 	return x, err
 }
@@ -136,7 +159,7 @@ func (x *Index) ReadLink(name string) (string, error) {
 // Open implements fs.FS, for files.
 func (x *Index) Open(name string) (fs.File, error) {
 	i, found := x.search(name)
-	if found && x.objects != nil {
+	if found && x.objects != nil && (x.edited == nil || x.edited[name]) {
 		data, err := x.objects.Read(x.entries[i].id)
 		// Git stages a pointer for a file under LFS, and the commit stands for the real content.
 		if _, onDiskErr := os.Stat(x.onDisk(name)); err != nil || !lfs.IsPointer(data) || onDiskErr != nil {

@@ -3,6 +3,7 @@ package github
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -16,8 +17,8 @@ func Base(repo *git.Repo, event *actions.Event) (string, error) {
 	pull := event.PullRequest
 	if pull == nil {
 		before := cmp.Or(event.MergeGroup.BaseSHA, event.Before)
-		if strings.Trim(before, "0") == "" || obtain(repo, before) != nil {
-			return "", nil //nolint:nilerr // a forced push leaves no such commit, and then everything is checked
+		if event.Forced || strings.Trim(before, "0") == "" || obtain(repo, before) != nil {
+			return "", nil //nolint:nilerr // without a base, everything is checked
 		}
 		return before, nil
 	}
@@ -31,6 +32,9 @@ func Base(repo *git.Repo, event *actions.Event) (string, error) {
 			break
 		}
 		base, err = repo.MergeBase(pull.Base.SHA, "HEAD")
+	}
+	if head := repo.Commit("HEAD"); err == nil && base == head && head != pull.Head.SHA {
+		return "", errors.New("the checkout is the base, not the pull request; check out its head or its merge commit")
 	}
 	return base, err
 }

@@ -51,7 +51,11 @@ func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
 		field := s.field(member.Key)
 		switch {
 		case field == nil:
-			misspelt = append(misspelt, c.unknown(s, object, member))
+			meant := c.unknown(s, object, member)
+			if meant != nil && slices.Contains(misspelt, meant) {
+				c.Issues[len(c.Issues)-1].Fix = nil // renaming both would repeat the key
+			}
+			misspelt = append(misspelt, meant)
 		case !member.Absent() && (!field.blank(member) || !field.required(object)):
 			c.value(&field.Shape, member, typeRule)
 		}

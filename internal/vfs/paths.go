@@ -43,6 +43,9 @@ func Rebaser(dir string) func(string) string {
 	}
 }
 
+// A Reader returns the content of a file of at most limit bytes.
+type Reader func(name string, limit int64) ([]byte, error)
+
 // ReadNamed reads a file that the user named. Its error is the bare cause.
 func ReadNamed(name string, limit int64) ([]byte, error) {
 	switch info, err := os.Stat(name); {

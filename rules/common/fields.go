@@ -46,7 +46,7 @@ func checkDuplicateID(pass *lint.Pass) {
 		// The later package is at fault, unless the change at hand touched only the earlier one.
 		sharing := pass.Sharing(key, identity)
 		first := sharing[0]
-		if first == pass.Package && len(sharing) > 1 && !pass.Checking(sharing[1]) {
+		if first == pass.Package && len(sharing) > 1 && !pass.Checking(sharing[1]) && !hadThisID(pass) {
 			first = sharing[1]
 		}
 		if first != pass.Package {
@@ -57,4 +57,12 @@ func checkDuplicateID(pass *lint.Pass) {
 			return
 		}
 	}
+}
+
+func hadThisID(pass *lint.Pass) bool {
+	if pass.Base == nil {
+		return false
+	}
+	id, _ := pass.Platform.Identify(pass.Base.Manifest)
+	return id.Str() == pass.ID
 }

@@ -97,6 +97,7 @@ func appendTo(variable, content string) error {
 // An Event is the part of the workflow's trigger that driverlint uses.
 type Event struct {
 	Before      string
+	Forced      bool
 	PullRequest *struct {
 		Number     int
 		Head, Base struct{ SHA string }

@@ -41,7 +41,7 @@ func NotAFile(pass *lint.Pass, value *jsontree.Node, found vfs.Found, consequenc
 // WrongCase reports a path that matches only if case is ignored.
 func WrongCase(pass *lint.Pass, value *jsontree.Node, found vfs.Found) lint.Draft {
 	return pass.Reportf(value, "%s %s differs in case from %q, so it is not found on Linux", value.Path(), value.Show(), found.Name).
-		Hintf("write %q", found.Name).
+		Hintf("write %q", found.Name).About(value.Show() + " in another case").
 		Fix(value.SetString(found.Name))
 }
 
