@@ -43,18 +43,21 @@ func TestScripts(t *testing.T) {
 			for line := range strings.Lines(goEnv) {
 				env.Vars = append(env.Vars, strings.TrimSpace(line))
 			}
+			env.Setenv("DRIVERLINT_LOCK_DIR", filepath.Join(env.WorkDir, ".cache", "locks"))
+			env.Setenv("DOTNET_SYSTEM_GLOBALIZATION_INVARIANT", "1")
 			env.Setenv("HOME", filepath.Join(env.WorkDir, ".cache"))
-			return nil
+			return os.MkdirAll(env.Getenv("HOME"), 0o700)
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status":   status,
-			"need":     need,
-			"base":     func(ts *testscript.TestScript, _ bool, args []string) { writeBase(t, ts, args) },
-			"checkout": func(ts *testscript.TestScript, _ bool, args []string) { checkout(t, ts, root, args[0]) },
-			"conforms": func(ts *testscript.TestScript, _ bool, args []string) { conforms(t, ts, args) },
-			"event":    event,
-			"edit":     edit,
-			"zip":      zipFolder,
+			"status":       status,
+			"need":         need,
+			"base":         func(ts *testscript.TestScript, _ bool, args []string) { writeBase(t, ts, args) },
+			"checkout":     func(ts *testscript.TestScript, _ bool, args []string) { checkout(t, ts, root, args[0]) },
+			"conforms":     func(ts *testscript.TestScript, _ bool, args []string) { conforms(t, ts, args) },
+			"dotnet-build": dotnetBuild,
+			"event":        event,
+			"edit":         edit,
+			"zip":          zipFolder,
 			"csc": func(ts *testscript.TestScript, _ bool, args []string) {
 				dll := testtool.CompileCSharp(t, filepath.Base(args[0]), ts.ReadFile(args[1]), ts.ReadFile(args[2]))
 				testtool.Write(t, ts.MkAbs(args[0]), string(dll))
@@ -143,4 +146,17 @@ func event(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(ts.Exec("git", "rev-parse", args[1], args[2]))
 	ids := strings.Fields(ts.ReadFile("stdout"))
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), fmt.Appendf(nil, `{"pull_request": {"base": {"sha": %q}, "head": {"sha": %q}}}`, ids[0], ids[1]), 0o644))
+}
+
+// dotnet-build DIR OUT builds the examples' C# for the installed SDK's own framework, which needs no download.
+func dotnetBuild(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv("DOTNET_CLI_TELEMETRY_OPTOUT", "1")
+	ts.Check(ts.Exec("dotnet", "--version"))
+	major, _, _ := strings.Cut(ts.ReadFile("stdout"), ".")
+	projects, _ := filepath.Glob(ts.MkAbs("*/*.csproj"))
+	for _, project := range projects {
+		edit(ts, false, []string{project, "net8.0", "net" + major + ".0"})
+	}
+	ts.Check(os.WriteFile(ts.MkAbs("nuget.config"), []byte("<configuration><packageSources><clear /></packageSources></configuration>"), 0o644))
+	ts.Check(ts.Exec("dotnet", "build", args[0], "--output", args[1], "--disable-build-servers"))
 }

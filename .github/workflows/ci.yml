@@ -8,11 +8,15 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
+    container:
+      image: golang:bookworm
+      options: --privileged # act runs in a network namespace of its own
     steps:
       - uses: actions/checkout@v5
-      - uses: actions/setup-go@v6
+      - uses: actions/setup-node@v5
         with:
-          go-version: stable
+          node-version: 20
+      - run: apt-get update -qq && apt-get install -y -qq bzip2 && git config --global safe.directory "$PWD"
       - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
         shell: bash -el {0}
