@@ -34,6 +34,9 @@ type runner struct {
 	secrets *secrets
 	run     PackageRun
 	target  *target
+	reach   *reach
+	// loosened is set if the plan asks for exact matches that cannot be had.
+	loosened bool
 	// stuck is set once the driver cannot be started, so that the later tests are not tried.
 	stuck    string
 	problems []lint.Problem
@@ -59,6 +62,7 @@ func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Res
 			return
 		}
 		r := base
+		r.reach = &reach{}
 		r.run = PackageRun{Package: path.Join(p.Path, p.Member), Platform: p.Platform.Name, Variant: variant.Variant, Mode: NoDevice, Tests: []Test{}}
 		failure := err
 		if failure == nil {
@@ -168,9 +172,16 @@ func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
 		defer unlock()
 	}
 	r.choose(ctx, candidates)
+	if r.target != nil && r.target.info.Protocol != plan.HID {
+		r.loosened = variant.Loosen(r.host.OpensDevice)
+	}
 	r.runChecks(ctx)
 	for _, test := range variant.Tests {
 		r.runTest(ctx, test)
+	}
+	if refusal := r.reach.refusal.Load(); refusal != nil && !r.reach.opened.Load() && r.target.info.Protocol == plan.TCP {
+		r.run.Mode, r.run.Device, r.run.Tests, r.problems = NoDevice, "", nil, nil
+		return r.missing((*refusal).Error())
 	}
 	return nil
 }

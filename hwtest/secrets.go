@@ -2,51 +2,98 @@ package hwtest
 
 import (
 	"bytes"
+	"encoding/base64"
 	"encoding/json"
+	"fmt"
 	"net/url"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/driverlint/driverlint/internal/text"
 )
 
 // secrets are the values that must appear in no output: passwords, and whatever a plan takes from the environment.
-type secrets struct{ values [][]byte }
+type secrets struct {
+	// wordOnly has each spelling, and says whether it is hidden only where it stands alone.
+	wordOnly map[string]bool
+}
 
-// add keeps each value in the spellings that an error message is likely to give it.
+// shortest is the length below which a text turns up by chance.
+const shortest = 4
+
 func (s *secrets) add(values ...string) {
 	for _, value := range values {
-		asJSON, _ := json.Marshal(value) // a string always encodes
-		quoted, ascii := strconv.Quote(value), strconv.QuoteToASCII(value)
-		for _, spelling := range []string{
-			value, string(asJSON[1 : len(asJSON)-1]), quoted[1 : len(quoted)-1], ascii[1 : len(ascii)-1], url.QueryEscape(value), url.PathEscape(value),
-		} {
-			if spelling != "" && !slices.ContainsFunc(s.values, func(known []byte) bool { return string(known) == spelling }) {
-				s.values = append(s.values, []byte(spelling))
-			}
+		s.keep(value, false)
+	}
+}
+
+// lookUpEnv hides a short value only as a word: it is likelier a count than a password, and a password is added as such.
+func (s *secrets) lookUpEnv(name string) (string, bool) {
+	value, set := os.LookupEnv(name)
+	s.keep(value, len(value) < shortest)
+	return value, set
+}
+
+func (s *secrets) keep(value string, wordOnly bool) {
+	if s.wordOnly == nil {
+		s.wordOnly = map[string]bool{}
+	}
+	for _, spelling := range spellings(value) {
+		if before, known := s.wordOnly[spelling]; spelling != "" && (before || !known) {
+			s.wordOnly[spelling] = wordOnly
 		}
 	}
 }
 
-func (s *secrets) lookUpEnv(name string) (string, bool) {
-	value, set := os.LookupEnv(name)
-	s.add(value)
-	return value, set
+// spellings returns the forms that an error message or a protocol is likely to give a value.
+func spellings(value string) []string {
+	asJSON, _ := json.Marshal(value) // a string always encodes
+	inner := func(quoted string) string { return quoted[1 : len(quoted)-1] }
+	pythonBytes := ""
+	for _, b := range []byte(value) {
+		pythonBytes += inner(strconv.QuoteToASCII(string([]byte{b})))
+	}
+	all := []string{value, strings.TrimSpace(value), inner(string(asJSON))}
+	for _, escaped := range []string{inner(strconv.Quote(value)), inner(strconv.QuoteToASCII(value)), pythonBytes} {
+		all = append(all, escaped, strings.NewReplacer(`\"`, `"`, `'`, `\'`).Replace(escaped), strings.ReplaceAll(escaped, `\"`, `"`))
+	}
+	percent := strings.ReplaceAll(url.QueryEscape(value), "+", "%20")
+	all = append(all, url.QueryEscape(value), url.PathEscape(value), percent, strings.ReplaceAll(percent, "%2F", "/"))
+	if len(value) < shortest {
+		return all
+	}
+	for line := range strings.Lines(value) {
+		if line = strings.TrimSpace(line); len(line) >= shortest {
+			all = append(all, line)
+		}
+	}
+	for shift, mixed := range []int{0, 2, 3} { // base64 depends on the offset, and its outer characters on the neighbours
+		padded := append(make([]byte, shift), value...)
+		all = append(all, base64.RawStdEncoding.EncodeToString(padded)[mixed:len(padded)*8/6])
+	}
+	return append(all, fmt.Sprintf("%x", value), fmt.Sprintf("%X", value))
+}
+
+func inWord(data []byte, i int) bool {
+	return i >= 0 && i < len(data) && (unicode.IsLetter(rune(data[i])) || unicode.IsDigit(rune(data[i])))
 }
 
 // within says of each byte whether it is part of a secret.
 func (s *secrets) within(data []byte) []bool {
 	hidden := make([]bool, len(data))
-	for _, value := range s.values {
+	for value, wordOnly := range s.wordOnly {
 		for from := 0; ; from++ {
-			at := bytes.Index(data[from:], value)
+			at := bytes.Index(data[from:], []byte(value))
 			if at < 0 {
 				break
 			}
 			from += at
-			for i := range value {
+			if wordOnly && (inWord(data, from-1) || inWord(data, from+len(value))) {
+				continue
+			}
+			for i := range len(value) {
 				hidden[from+i] = true
 			}
 		}

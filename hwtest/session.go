@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
@@ -43,13 +44,16 @@ func (r *runner) begin(outer context.Context) (*session, error) {
 		address := t.info.Path
 		if !t.settings.Direct {
 			s.wire = r.newWire(s.abort)
-			s.traffic = &traffic{wire: s.wire, background: r.setup.Plan.Background}
+			s.traffic = &traffic{wire: s.wire, background: r.setup.Plan.Background, startUp: -1, warn: s.warn}
 		}
 		if s.wire != nil && r.host.OpensDevice {
 			if s.bridge, err = device.NewBridge(s.wire); err != nil {
 				return nil, host.Troublef("%w", err)
 			}
 			address = s.bridge.Address
+			if t.settings.Settle > 0 && t.info.Protocol == plan.Serial {
+				_ = s.wire.Open(s.ctx, 0) // now, or the wait would eat the driver's own timeouts; a refusal ends s.ctx
+			}
 		}
 		hostName, port, _ := net.SplitHostPort(address) // only TCP has these
 		hosted.Wire, hosted.Variables.Device = s.wire, map[string]string{"path": address, "host": hostName, "port": port}
@@ -58,25 +62,38 @@ func (r *runner) begin(outer context.Context) (*session, error) {
 		s.end()
 		return nil, host.Troublef("%w", err)
 	}
+	if r.loosened {
+		s.warn(&host.Failure{Message: "exact was ignored where the runner cannot see the end of a write: in a byte stream from a device, or from a driver that opens the port itself"})
+	}
 	s.driver = r.host.New(hosted)
 	s.starting, s.inspect, s.stopping = s.driver.Checks()
 	return s, nil
 }
 
 func (r *runner) newWire(fail func(error)) *device.Wire {
-	wire := &device.Wire{Info: r.target.info, Siblings: r.target.siblings, Settings: *r.target.settings, Dial: device.Open, Fail: fail}
-	wire.Refuse = func(err error) {
-		if wire.Info.Protocol == plan.TCP { // no answer there is an absent device
-			fail(r.missing(err.Error()))
+	wire := &device.Wire{Info: r.target.info, Siblings: r.target.siblings, Settings: *r.target.settings, Fail: fail}
+	open, reach := device.Open, r.reach
+	if r.opts.Simulate {
+		open = (&device.Simulation{Rules: r.setup.Plan.Simulator}).Open
+	}
+	wire.Dial = func(info device.Info, settings *plan.Device) (device.Port, error) {
+		port, err := open(info, settings)
+		if err == nil {
+			reach.opened.Store(true)
 		}
+		return port, err
+	}
+	wire.Refuse = func(err error) {
+		reach.refusal.Store(&err)
 		fail(host.Troublef("%w", err))
 	}
-	if r.opts.Simulate {
-		wire.Dial = func(info device.Info, _ *plan.Device) (device.Port, error) {
-			return device.Simulate(info.Protocol, r.setup.Plan.Simulator), nil
-		}
-	}
 	return wire
+}
+
+// reach is what came of opening the device. Only that shows whether a TCP device is there.
+type reach struct {
+	opened  atomic.Bool
+	refusal atomic.Pointer[error]
 }
 
 func (s *session) warn(warning *host.Failure) {

@@ -111,9 +111,15 @@ func (r *runner) play(s *session, test plan.Test) (at *jsontree.Node, first erro
 		ctx, cancel := s.cleanUp()
 		defer cancel()
 		for _, step := range r.setup.Plan.Teardown {
-			if started {
-				keep(step.Node, s.blame(s.do(ctx, step)))
+			if !started {
+				return
 			}
+			err := s.do(ctx, step)
+			if err != nil && (first != nil || s.ctx.Err() != nil) {
+				_, line := r.inPlan(step.Node)
+				s.warn(&host.Failure{Message: fmt.Sprintf("the teardown step on line %d of the plan did not pass, so check the device: %v", line, err)})
+			}
+			keep(step.Node, s.blame(err))
 		}
 	})
 	for _, step := range test.Steps {
@@ -140,6 +146,7 @@ func (s *session) do(ctx context.Context, step plan.Step) (err error) {
 		}
 		return nil
 	case "shutdown":
+		s.traffic.markDriven()
 		s.stop(func(_ string, _ time.Time, failure error) { err = cmp.Or(err, failure) })
 		return err
 	case "sent", "not_sent", "received":
@@ -150,6 +157,9 @@ func (s *session) do(ctx context.Context, step plan.Step) (err error) {
 	}
 	if s.stopped {
 		return errors.New("the driver has been shut down by an earlier step")
+	}
+	if kind := step.Kind(); kind != "get" && kind != "state" {
+		s.traffic.markDriven()
 	}
 	return s.driver.Do(ctx, step)
 }

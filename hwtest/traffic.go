@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
+	"github.com/driverlint/driverlint/hwtest/internal/host"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 )
 
@@ -19,6 +20,9 @@ type traffic struct {
 	sent, received position
 	// frozen is the log's length at the first failure, or 0. The teardown's traffic is no part of that.
 	frozen int
+	// startUp is the log's length when a step first drove the driver, or -1.
+	startUp int
+	warn    func(*host.Failure)
 }
 
 // A view is unconsumed bytes that are matched together, with the place of each.
@@ -115,7 +119,9 @@ func (t *traffic) expect(ctx context.Context, step plan.Step) error {
 		case found && forbidden:
 			return &mismatch{"the driver sent bytes that the plan forbids", step.Pattern, views}
 		case found && sent:
-			t.sent = after
+			if t.sent = after; t.inStartUp(after) {
+				t.warn(&host.Failure{Message: "a sent step matched bytes from the driver's start, which the step before it did not cause; match those first, in a sent step at the top of the test"})
+			}
 			return nil
 		case found:
 			t.received = after
@@ -133,6 +139,19 @@ func (t *traffic) expect(ctx context.Context, step plan.Step) error {
 			expired = true
 		}
 	}
+}
+
+// markDriven notes that a step is about to make the driver do something.
+func (t *traffic) markDriven() {
+	if t != nil && t.startUp < 0 {
+		log, _ := t.wire.Log()
+		t.startUp = len(log)
+	}
+}
+
+// inStartUp takes the position after a match.
+func (t *traffic) inStartUp(after position) bool {
+	return after.exchange < t.startUp || after.exchange == t.startUp && after.offset == 0
 }
 
 func timedOut(sent, nothing bool, limit time.Duration) string {
@@ -154,15 +173,17 @@ func (t *traffic) freeze() {
 	}
 }
 
-// closest returns the actual bytes that agree longest with the pattern, and for how many bytes.
+// closest returns the actual bytes that are most like the pattern, and how many at their start agree.
 func (m *mismatch) closest() (best view, agreed int) {
-	if len(m.actual) > 0 {
-		best = m.actual[0]
-	}
+	most := -1
 	for _, v := range m.actual {
 		for start := 0; start < min(len(v.data), 1<<16) && (start == 0 || !m.pattern.Exact); start++ {
-			if n := m.pattern.Agreement(v.data[start:]); n > agreed && (start == 0 || n > 1) {
-				best, agreed = view{v.data[start:], v.places[start:]}, n
+			n := m.pattern.Agreement(v.data[start:])
+			if start > 0 && n < 2 {
+				continue
+			}
+			if alike := m.pattern.Likeness(v.data[start:]); alike > most {
+				best, agreed, most = view{v.data[start:], v.places[start:]}, n, alike
 			}
 		}
 	}

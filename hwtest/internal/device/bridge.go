@@ -56,9 +56,13 @@ func (b *Bridge) startListener(ctx context.Context) error {
 			if err != nil {
 				return
 			}
-			b.carry(ctx, conn, func() {})
-			_ = conn.Close()
-			b.wire.Close()
+			b.workers.Go(func() {
+				wire := b.wire.branch()
+				carry(ctx, wire, conn, func() {})
+				_ = conn.Close()
+				wire.Close()
+			})
+			time.Sleep(10 * time.Millisecond) // a head start, so that commands sent on one connection each stay in order
 		}
 	})
 	return nil
@@ -70,28 +74,39 @@ type driverEnd interface {
 }
 
 // carry copies both ways until the driver closes its end. beforeWrite lets the device follow the driver's settings.
-func (b *Bridge) carry(ctx context.Context, end driverEnd, beforeWrite func()) {
-	if b.wire.Open(ctx, 0) != nil {
+func carry(ctx context.Context, wire *Wire, end driverEnd, beforeWrite func()) {
+	if wire.Open(ctx, 0) != nil {
 		return
 	}
 	ctx, stop := context.WithCancel(ctx)
-	var copier sync.WaitGroup
-	defer copier.Wait()
-	defer stop()
-	copier.Go(func() {
-		for data := b.wire.Read(ctx, 4096); data != nil; data = b.wire.Read(ctx, 4096) {
+	socket, _ := end.(*net.TCPConn)
+	copied := make(chan struct{})
+	defer func() { stop(); <-copied }()
+	go func() {
+		defer close(copied)
+		for data := wire.Read(ctx, 4096); data != nil; data = wire.Read(ctx, 4096) {
 			if _, err := end.Write(data); err != nil {
 				return
 			}
 		}
-	})
+		if socket != nil && wire.HungUp() {
+			_ = socket.CloseWrite() // the driver may have gone first
+		}
+	}()
 	// A child that the driver left behind may keep its end open.
 	release := context.AfterFunc(ctx, func() { _ = end.SetDeadline(time.Now().Add(100 * time.Millisecond)) })
 	buffer := make([]byte, 64<<10)
 	for {
 		n, err := end.Read(buffer)
-		if beforeWrite(); b.wire.Write(buffer[:n]) != nil || err != nil {
+		if beforeWrite(); wire.Write(buffer[:n]) != nil || err != nil {
 			break
+		}
+	}
+	if socket != nil { // a driver may close only its sending half, and wait for the reply
+		wire.endOutput()
+		select {
+		case <-copied:
+		case <-time.After(writeTimeout):
 		}
 	}
 	release()

@@ -37,7 +37,7 @@ func (b *Bridge) startTerminal(ctx context.Context) error {
 	b.workers.Go(func() {
 		defer master.Close()
 		for awaitDriver(ctx, fd) && master.SetDeadline(time.Time{}) == nil {
-			b.carry(ctx, master, func() {
+			carry(ctx, b.wire, master, func() {
 				if now := baudOf(fd); now != baud {
 					baud = now
 					if err := b.wire.SetBaud(now); err != nil {

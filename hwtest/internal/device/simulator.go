@@ -11,29 +11,34 @@ import (
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 )
 
-// A simulator is a Port that answers by a plan's rules.
+// A Simulation is a device that answers by a plan's rules. Its state outlasts a connection.
+type Simulation struct {
+	Rules []plan.Rule
+
+	mu    sync.Mutex
+	state string
+}
+
+// A simulator is one connection to a Simulation.
 type simulator struct {
-	rules   []plan.Rule
+	*Simulation
 	reports bool // each write stands alone
 	replies *queue
-
-	mu      sync.Mutex
-	state   string
 	pending []byte // the bytes that no rule has consumed
 	feature []byte // the reply to the last feature report
 }
 
-// Simulate returns a freshly opened simulated device.
-func Simulate(protocol string, rules []plan.Rule) Port {
-	s := &simulator{rules: rules, reports: protocol == plan.HID, replies: newQueue()}
+// Open stands in for the function of that name.
+func (device *Simulation) Open(info Info, _ *plan.Device) (Port, error) {
+	s := &simulator{Simulation: device, reports: info.Protocol == plan.HID, replies: newQueue()}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, rule := range rules {
+	for _, rule := range s.Rules {
 		if rule.Open {
 			s.fire(rule, s.replies.put)
 		}
 	}
-	return s
+	return s, nil
 }
 
 func (s *simulator) applies(rule plan.Rule) bool { return rule.In == "" || rule.In == s.state }
@@ -64,8 +69,8 @@ func (s *simulator) fire(rule plan.Rule, reply func([]byte)) {
 // consume fires rules until none matches, and returns what is left. The bytes before a match get
 // their own turn first, so that the answers do not depend on how writes were joined.
 func (s *simulator) consume(data []byte, reply func([]byte)) []byte {
-	for i := 0; i < len(s.rules) && len(data) > 0; i++ {
-		rule := s.rules[i]
+	for i := 0; i < len(s.Rules) && len(data) > 0; i++ {
+		rule := s.Rules[i]
 		if rule.When == nil || !s.applies(rule) {
 			continue
 		}
@@ -88,13 +93,13 @@ func (s *simulator) consume(data []byte, reply func([]byte)) []byte {
 func (s *simulator) Write(data []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.reports || slices.ContainsFunc(s.rules, func(rule plan.Rule) bool { return s.isWhole(rule, data) }) {
+	if s.reports || slices.ContainsFunc(s.Rules, func(rule plan.Rule) bool { return s.isWhole(rule, data) }) {
 		s.pending = nil
 	}
 	s.pending = s.consume(append(s.pending, data...), s.replies.put)
 	// Frames that no rule answers must not pile up, or each write would search them all again.
 	keep := 0
-	for _, rule := range s.rules {
+	for _, rule := range s.Rules {
 		if rule.When != nil {
 			keep = max(keep, cmp.Or(len(rule.When.Bytes), 4096))
 		}
@@ -122,7 +127,7 @@ func (s *simulator) GetFeature(id byte, size int) ([]byte, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	report := s.feature
-	for _, rule := range s.rules {
+	for _, rule := range s.Rules {
 		if !rule.Open && rule.When == nil && rule.Feature == int(id) && s.applies(rule) {
 			rule.After = 0
 			s.fire(rule, func(reply []byte) { report = reply })

@@ -22,7 +22,7 @@ simulator:
 	}
 	const sent, want = "?junk$X\n?G10\n?", "locked ok idle moved idle "
 	for size := 1; size <= len(sent); size++ {
-		port := Simulate(plan.Serial, plans[0].Simulator)
+		port, _ := (&Simulation{Rules: plans[0].Simulator}).Open(Info{Protocol: plan.Serial}, nil)
 		for chunk := range slices.Chunk([]byte(sent), size) {
 			_ = port.Write(chunk)
 		}
@@ -34,5 +34,18 @@ simulator:
 		if got != want {
 			t.Errorf("in chunks of %d: got %q", size, got)
 		}
+	}
+}
+
+func TestTheSimulatorsStateOutlastsAConnection(t *testing.T) {
+	device := &Simulation{Rules: []plan.Rule{{Open: true, Goto: "lit"}}}
+	first, _ := device.Open(Info{Protocol: plan.TCP}, nil)
+	_ = first.Close()
+	device.Rules = []plan.Rule{{When: &plan.Pattern{Bytes: []byte("?"), Wild: []bool{false}}, In: "lit", Reply: []byte("on")}}
+	second, _ := device.Open(Info{Protocol: plan.TCP}, nil)
+	_ = second.Write([]byte("?"))
+	_ = second.Close()
+	if reply, _ := second.Read(); string(reply) != "on" {
+		t.Errorf("got %q", reply)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net"
 	"slices"
 	"sync"
 	"time"
@@ -51,6 +52,31 @@ type Wire struct {
 	traffic  int
 	inbox    [][]byte
 	lost     error
+	// hungUp is set when a TCP device has ended the connection, which is its right.
+	hungUp bool
+	// trunk, if set, keeps this wire's log.
+	trunk *Wire
+}
+
+// branch returns a wire for one more connection to the same device.
+func (w *Wire) branch() *Wire {
+	return &Wire{Info: w.Info, Settings: w.Settings, Dial: w.Dial, Fail: w.Fail, Refuse: w.Refuse, trunk: w}
+}
+
+// HungUp reports whether a TCP device ended the latest connection.
+func (w *Wire) HungUp() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.hungUp
+}
+
+func (w *Wire) setHungUp(hungUp bool) {
+	w.hungUp = hungUp
+	if w.signal(); w.trunk != nil {
+		w.trunk.mu.Lock()
+		defer w.trunk.mu.Unlock()
+		w.trunk.hungUp = hungUp
+	}
 }
 
 func (w *Wire) signal() {
@@ -75,6 +101,15 @@ func (w *Wire) nextChange() chan struct{} {
 }
 
 func (w *Wire) record(e Exchange) {
+	if w.trunk != nil {
+		w.signal()
+		w = w.trunk
+		w.mu.Lock()
+		defer w.mu.Unlock()
+	}
+	if w.opened.IsZero() {
+		w.opened = time.Now()
+	}
 	if w.traffic += len(e.Data) + perExchange; w.traffic > maxTraffic {
 		w.lose(fmt.Errorf("more than %d MiB crossed the wire in one test", maxTraffic>>20))
 		return
@@ -92,11 +127,12 @@ func (w *Wire) lose(err error) {
 	}
 }
 
-func (w *Wire) unplugged(cause error) error {
+func (w *Wire) broke(cause error) {
 	if w.Info.Protocol == plan.TCP {
-		return fmt.Errorf("the device at %s closed the connection (%w)", w.Info.Path, vfs.Cause(cause))
+		w.setHungUp(true)
+	} else {
+		w.lose(fmt.Errorf("the device %s was unplugged or stopped working (%w)", w.Info.Path, vfs.Cause(cause)))
 	}
-	return fmt.Errorf("the device %s was unplugged or stopped working (%w)", w.Info.Path, vfs.Cause(cause))
 }
 
 // Open opens the device, unless it is open, and waits for it to settle. A baud rate other than 0 replaces the plan's.
@@ -115,6 +151,7 @@ func (w *Wire) Open(ctx context.Context, baud int) error {
 	if w.port = port; w.opened.IsZero() {
 		w.opened = time.Now()
 	}
+	w.setHungUp(false)
 	w.mu.Unlock()
 	go w.listen(port)
 	if settings.Settle > 0 {
@@ -142,19 +179,19 @@ func (w *Wire) listen(port Port) {
 			w.record(Exchange{Data: data})
 			w.inbox = append(w.inbox, data)
 		case w.port == port && err != nil && !errors.Is(err, errNoInput):
-			w.lose(w.unplugged(err))
+			w.broke(err)
 		}
 		w.mu.Unlock()
 	}
 }
 
-// Read returns up to limit bytes, or one report without its 00. It is nil if ctx ends first or the device is lost.
+// Read returns up to limit bytes, or one report without its 00. It is nil if ctx ends first or the device has gone.
 func (w *Wire) Read(ctx context.Context, limit int) []byte {
 	for {
 		w.mu.Lock()
-		data, lost, changed := w.take(limit), w.lost, w.nextChange()
+		data, over, changed := w.take(limit), w.lost != nil || w.hungUp, w.nextChange()
 		w.mu.Unlock()
-		if data != nil || lost != nil {
+		if data != nil || over {
 			return data
 		}
 		select {
@@ -203,11 +240,10 @@ func (w *Wire) Write(data []byte) error {
 		return err
 	}
 	if err = withinTime(func() error { return port.Write(data) }); err != nil {
-		err = w.unplugged(err)
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		if w.port == port {
-			w.lose(err)
+			w.broke(err)
 		}
 	}
 	return err
@@ -224,63 +260,21 @@ func withinTime(operation func() error) error {
 	}
 }
 
+// endOutput tells a TCP device that the driver has no more to send.
+func (w *Wire) endOutput() {
+	if port, ok := w.current().(stream); ok {
+		if socket, ok := port.ReadWriteCloser.(*net.TCPConn); ok {
+			_ = socket.CloseWrite() // the device may have gone first
+		}
+	}
+}
+
 // SetBaud passes on a speed that the driver chose.
 func (w *Wire) SetBaud(baud int) error {
 	if port, ok := w.current().(baudPort); ok {
 		return port.SetBaud(baud)
 	}
 	return nil
-}
-
-func (w *Wire) featurePort(target Info) (featurePort, error) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	port := w.port
-	if target != w.Info {
-		if port = w.siblings[target.Path]; port == nil {
-			var err error
-			if port, err = w.Dial(target, &w.Settings); err != nil {
-				return nil, err
-			}
-			if w.siblings == nil {
-				w.siblings = map[string]Port{}
-			}
-			w.siblings[target.Path] = port
-		}
-	}
-	if features, ok := port.(featurePort); ok && w.Info.Protocol == plan.HID {
-		return features, w.lost
-	}
-	return nil, errors.New("this is not an open HID device")
-}
-
-func (w *Wire) recordFeature(sent bool, report []byte) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.record(Exchange{Sent: sent, Feature: true, Data: report})
-}
-
-// SetFeature sends a feature report to the device or a sibling interface.
-func (w *Wire) SetFeature(target Info, report []byte) error {
-	port, err := w.featurePort(target)
-	if err != nil {
-		return err
-	}
-	w.recordFeature(true, report)
-	return port.SetFeature(report)
-}
-
-// GetFeature asks for a feature report, which comes led by its id.
-func (w *Wire) GetFeature(target Info, id byte, size int) ([]byte, error) {
-	port, err := w.featurePort(target)
-	if err != nil {
-		return nil, err
-	}
-	report, err := port.GetFeature(id, size)
-	if err == nil {
-		w.recordFeature(false, report)
-	}
-	return report, err
 }
 
 // Close frees the device. The log stays, and the wire may be opened again.

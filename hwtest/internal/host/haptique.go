@@ -12,9 +12,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/google/jsonschema-go/jsonschema"
-
-	"github.com/driverlint/driverlint/hwtest/internal/plan"
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
@@ -68,8 +65,8 @@ type integration struct {
 	process *process
 	hub     *hub
 	news    chan struct{}
-	// seenStates counts the state updates that steps have consumed, and sent the commands.
-	seenStates, sent int
+	// oldStates counts the state updates from before the last command, and sent the commands.
+	oldStates, sent int
 
 	mu       sync.Mutex
 	deviceID string
@@ -87,7 +84,7 @@ func (h *integration) Kill() {
 }
 
 func (h *integration) Checks() (start, inspect, stop []Check) {
-	return []Check{{"discovery", h.discover}}, nil, []Check{{"shutdown", h.shutdown}, {"messages", h.checkNoise}}
+	return []Check{{"discovery", h.discover}}, []Check{{"running", h.running}}, []Check{{"shutdown", h.shutdown}, {"messages", h.checkNoise}}
 }
 
 func (h *integration) environment() ([]string, error) {
@@ -113,8 +110,8 @@ func (h *integration) environment() ([]string, error) {
 }
 
 func (h *integration) onLine(p *process, line string) {
-	var probe struct{ Event *string }
-	if json.Unmarshal([]byte(line), &probe) == nil && probe.Event != nil {
+	var probe map[string]any
+	if json.Unmarshal([]byte(line), &probe) == nil && probe["event"] != nil {
 		p.count(line)
 		h.receive([]byte(line))
 		return
@@ -129,36 +126,40 @@ func (h *integration) onLine(p *process, line string) {
 
 // receive takes one message from either transport.
 func (h *integration) receive(raw []byte) {
-	var m struct {
-		Event    string
-		DeviceID string `json:"device_id"`
-		Data     map[string]any
-	}
-	err := json.Unmarshal(raw, &m)
+	var members map[string]any // a struct would forgive the wrong case
+	err := json.Unmarshal(raw, &members)
+	event, _ := members["event"].(string)
+	deviceID, _ := members["device_id"].(string)
+	data, _ := members["data"].(map[string]any)
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	id, _ := m.Data["requestId"].(string)
+	id, _ := data["requestId"].(string)
 	_, asked := h.results[id]
-	_, hasVerdict := m.Data["success"].(bool)
+	_, hasVerdict := data["success"].(bool)
 	fault := ""
-	switch known := slices.Contains([]string{"DEVICE_DISCOVERED", "STATE_UPDATE", "ACTION_RESULT"}, m.Event); {
-	case m.Event == "":
+	switch known := slices.Contains([]string{"DEVICE_DISCOVERED", "STATE_UPDATE", "ACTION_RESULT"}, event); {
+	case event == "":
 		fault = `has no "event"`
 	case !known:
-	case err != nil || m.DeviceID == "" || m.Data == nil:
+	case err != nil || deviceID == "" || data == nil:
 		fault = `needs a string "device_id" and an object "data"`
-	case m.Event == "DEVICE_DISCOVERED" && h.deviceID == "":
-		catalog, _ := pick(m.Data, "properties.commandCatalog")
-		h.deviceID = m.DeviceID
+	case event == "DEVICE_DISCOVERED" && h.deviceID == "":
+		catalog, _ := pick(data, "properties.commandCatalog")
+		h.deviceID = deviceID
+		for _, key := range []string{"name", "deviceType"} {
+			if data[key] == nil {
+				h.Warn(failf("DEVICE_DISCOVERED has no %q in its data, which HOS documents for every device", key))
+			}
+		}
 		h.catalog, _ = catalog.([]any)
-	case m.Event == "STATE_UPDATE":
-		h.states = append(h.states, m.Data)
-	case m.Event == "ACTION_RESULT" && !asked:
+	case event == "STATE_UPDATE":
+		h.states = append(h.states, data)
+	case event == "ACTION_RESULT" && !asked:
 		fault = `does not echo the "requestId" of a request, so HOS cannot match it`
-	case m.Event == "ACTION_RESULT" && !hasVerdict:
+	case event == "ACTION_RESULT" && !hasVerdict:
 		fault = `has no "success" of true or false`
-	case m.Event == "ACTION_RESULT":
-		h.results[id] = m.Data
+	case event == "ACTION_RESULT":
+		h.results[id] = data
 	}
 	if fault != "" {
 		h.Fail(failf("this message %s: %s", fault, raw))
@@ -202,6 +203,23 @@ func (h *integration) discover(ctx context.Context) (err error) {
 	return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no DEVICE_DISCOVERED came within %v%s", h.Plan.Timeout, h.silence()), "")))
 }
 
+// running sees that the driver stays to take commands.
+func (h *integration) running(ctx context.Context) error {
+	if _, _, err := await[struct{}](ctx, h.process, nil, 300*time.Millisecond); err != nil || !h.hub.used() {
+		return err
+	}
+	key := h.Package.Manifest.First("driverKey", "key").Str()
+	if registered := *h.hub.key.Load(); registered != key {
+		h.Warn(failf("the driver registered as %q, but its manifest's key is %q", registered, key))
+	}
+	for deadline := time.Now().Add(h.Plan.Timeout); h.hub.connections.Load() == 0 && ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			return h.process.failure(fmt.Sprintf("the driver closed its WebSocket and did not come back within %v, so no command can reach it", h.Plan.Timeout), "")
+		}
+	}
+	return nil
+}
+
 func (h *integration) checkNoise(context.Context) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -222,102 +240,13 @@ func (h *integration) shutdown(ctx context.Context) error {
 		return nil
 	}
 	const patience = 3 * time.Second
+	before := h.process.output()
 	if h.process.group.terminate(); h.process.exitsWithin(ctx, patience) {
+		output := h.process.output()
+		if cause := errorLine(output); h.process.cmd.ProcessState.ExitCode() == 1 && namesError.Matches(cause) && !strings.Contains(before, cause) {
+			return h.process.failure("the driver crashed on SIGTERM: "+cause, output)
+		}
 		return nil
 	}
 	return h.process.failure(fmt.Sprintf("the driver did not stop within %v of its stdin closing and SIGTERM, and was killed", patience), "")
-}
-
-func (h *integration) Do(ctx context.Context, step plan.Step) error {
-	if step.Kind() == "action" {
-		return h.command(ctx, step)
-	}
-	want, last := h.value(step.Node), "there was none"
-	found, err := h.until(ctx, step.Timeout, func() bool {
-		for i, state := range h.states[h.seenStates:] {
-			if last = "the last was " + show(state); contains(state, want) {
-				h.seenStates += i + 1
-				return true
-			}
-		}
-		return false
-	})
-	if found || err != nil {
-		return err
-	}
-	return failf("no STATE_UPDATE with %s came within %v; %s%s", show(want), step.Timeout, last, h.silence())
-}
-
-// commandSchema returns a command's payloadSchema from the manifest or else the driver's catalog, and whether either has the command.
-func (h *integration) commandSchema(name string) (schema any, known bool) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	declared, _ := h.Package.Manifest.Get("commands").Value().([]any)
-	for _, command := range slices.Concat(declared, h.catalog) {
-		if key, _ := pick(command, "key"); key == name {
-			if known = true; schema == nil {
-				schema, _ = pick(command, "payloadSchema")
-			}
-		}
-	}
-	return schema, known
-}
-
-// misfit says how arguments break a schema. A schema that the library cannot use judges nothing.
-func misfit(schema any, args map[string]any) error {
-	var parsed jsonschema.Schema
-	if schema != nil && json.Unmarshal([]byte(show(schema)), &parsed) == nil {
-		if parsed.Schema != "http://json-schema.org/draft-07/schema#" {
-			parsed.Schema = ""
-		}
-		if resolved, err := parsed.Resolve(nil); err == nil {
-			return resolved.Validate(args)
-		}
-	}
-	return nil
-}
-
-func (h *integration) command(ctx context.Context, step plan.Step) error {
-	name := step.Node.Get("name").Str()
-	args, _ := h.value(step.Node.Get("args")).(map[string]any)
-	args = orEmpty(args)
-	// A step that expects a refusal may send what HOS never would.
-	if schema, known := h.commandSchema(name); !plan.ExpectsFailure(step.Node) {
-		if !known {
-			return failf("neither the manifest nor the driver's catalog has the command %q", name)
-		}
-		if err := misfit(schema, args); err != nil {
-			return failf("the arguments %s do not fit the payloadSchema of %q: %s", show(args), name, strings.TrimPrefix(err.Error(), "validating root: "))
-		}
-	}
-	h.sent++
-	id := fmt.Sprintf("driverlint-%d", h.sent)
-	// HOS does not document where arguments go, so they are sent both under payload and beside it.
-	data := maps.Clone(args)
-	maps.Copy(data, map[string]any{"action": name, "command": name, "payload": args, "requestId": id, "correlationId": id})
-	h.mu.Lock()
-	h.results[id] = nil
-	if h.sent > 1 {
-		h.seenStates = len(h.states) // an update that an earlier command caused proves nothing about this one
-	}
-	message := show(map[string]any{"event": "ACTION", "device_id": h.deviceID, "data": data})
-	h.mu.Unlock()
-	if !h.hub.send(ctx, message) {
-		h.process.send(message)
-	}
-	var result map[string]any
-	answered, err := h.until(ctx, step.Timeout, func() bool {
-		result = h.results[id]
-		return result != nil
-	})
-	if err != nil {
-		return err
-	} else if !answered {
-		return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no ACTION_RESULT for %q came within %v%s", name, step.Timeout, h.silence()), "")))
-	}
-	var refusal *Failure
-	if result["success"] == false {
-		refusal = h.process.failure(Setting(cmp.Or(result["message"], result["error"], any(show(result)))), "")
-	}
-	return h.judgeOutcome(step.Node, refusal, func(want any) bool { return contains(result, want) }, result)
 }

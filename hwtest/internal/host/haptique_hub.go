@@ -16,12 +16,14 @@ import (
 
 // A hub is the WebSocket endpoint of HOS, on loopback, for drivers that use it instead of stdio.
 type hub struct {
-	port    int
-	server  *http.Server
-	stop    context.CancelFunc
-	current atomic.Pointer[websocket.Conn] // the last one that registered
-	receive func([]byte)
-	fail    func(error)
+	port        int
+	server      *http.Server
+	stop        context.CancelFunc
+	current     atomic.Pointer[websocket.Conn] // the last one that registered
+	key         atomic.Pointer[string]         // and its driverKey
+	connections atomic.Int32
+	receive     func([]byte)
+	fail        func(error)
 }
 
 func startHub(receive func([]byte), fail func(error)) (*hub, error) {
@@ -70,6 +72,8 @@ func (h *hub) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	defer conn.CloseNow() //nolint:errcheck // the driver has gone
+	h.connections.Add(1)
+	defer h.connections.Add(-1)
 	conn.SetReadLimit(maxLine)
 	say(r.Context(), conn, `{"event":"CONNECTED","ok":true}`)
 	for registered, total, count := false, 0, 0; ; count++ {
@@ -84,12 +88,14 @@ func (h *hub) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			h.receive(frame)
 			continue
 		}
-		if fault := registrationFault(frame); fault != "" {
+		key, fault := readRegistration(frame)
+		if fault != "" {
 			say(r.Context(), conn, show(map[string]any{"ok": false, "code": "DRIVER_WS_VALIDATION_ERROR", "error": fault, "details": []string{fault}, "protocolVersion": 1}))
 			h.fail(failf("HOS would refuse the registration, because %s: %s", fault, frame))
 			return
 		}
 		registered = true
+		h.key.Store(&key)
 		h.current.Store(conn)
 		say(r.Context(), conn, `{"event":"REGISTERED","ok":true,"protocolVersion":1}`)
 	}
@@ -100,7 +106,7 @@ var (
 	instanceID = shape.Match(`^[a-zA-Z0-9:_-]{1,128}$`)
 )
 
-func registrationFault(frame []byte) string {
+func readRegistration(frame []byte) (key, fault string) {
 	var m struct {
 		Method          string
 		ProtocolVersion int
@@ -111,15 +117,15 @@ func registrationFault(frame []byte) string {
 	}
 	switch err := json.Unmarshal(frame, &m); {
 	case err != nil || m.Method != "driver.register":
-		return "the first message must be a well-formed driver.register"
+		fault = "the first message must be a well-formed driver.register"
 	case m.ProtocolVersion != 1 && m.Params.ProtocolVersion != 1:
-		return "protocolVersion must be 1"
+		fault = "protocolVersion must be 1"
 	case !driverKey.Matches(m.Params.DriverKey):
-		return "driverKey must be 2 to 64 capitals, digits and underscores"
+		fault = "driverKey must be 2 to 64 capitals, digits and underscores"
 	case !instanceID.Matches(m.Params.InstanceID):
-		return `instanceId must be 1 to 128 letters, digits, ":", "_" and "-"`
+		fault = `instanceId must be 1 to 128 letters, digits, ":", "_" and "-"`
 	case len([]rune(m.Params.Name)) > 128:
-		return "name may have 128 characters at most"
+		fault = "name may have 128 characters at most"
 	}
-	return ""
+	return m.Params.DriverKey, fault
 }

@@ -78,7 +78,9 @@ type connector struct {
 	lastID  int
 	schema  muxitSchema
 	started bool
-	link    link
+	// abandoned is set once a call has been given up on. A teardown must not wait behind it.
+	abandoned bool
+	link      link
 
 	mu      sync.Mutex
 	emitted map[string]string // a trace for each stream that was used
@@ -125,10 +127,10 @@ func (c *connector) onLine(p *process, line string) {
 // call returns a result, or the error that the driver threw, or else why there was no answer.
 func (c *connector) call(ctx context.Context, limit time.Duration, method string, params, result any) (*Failure, error) {
 	c.lastID++
-	c.process.send(show(map[string]any{"id": c.lastID, "method": method, "params": params}))
+	c.process.send(show(map[string]any{"id": c.lastID, "method": method, "params": params, "urgent": c.abandoned}))
 	for deadline := time.Now().Add(limit); ; {
 		reply, ok, err := await(ctx, c.process, c.replies, time.Until(deadline))
-		switch {
+		switch c.abandoned = c.abandoned || !ok; {
 		case err != nil:
 			return nil, err
 		case !ok:
@@ -196,7 +198,7 @@ func (c *connector) properties(ctx context.Context) error {
 		}
 	}
 	if len(unpolled) > 0 {
-		c.Warn(failf(`Muxit never polls %s: access must be exactly "R", "W" or "R/W"`, text.List(unpolled, "or")))
+		c.Warn(failf(`Muxit never polls %s: in the driver's code, access must be exactly "R", "W" or "R/W"`, text.List(unpolled, "or")))
 	}
 	return nil
 }
@@ -248,6 +250,8 @@ func (c *connector) Do(ctx context.Context, step plan.Step) error {
 		name := n.Get("name").Str()
 		if _, declared := c.schema.Actions[name]; !declared && !plan.ExpectsFailure(n) {
 			return failf("the driver declares no action %q; it has %s", name, keysOf(c.schema.Actions))
+		} else if !declared {
+			c.warnOfUnknown(n)
 		}
 		var result any
 		args, _ := c.value(n.Get("args")).(map[string]any)
@@ -262,6 +266,9 @@ func (c *connector) Do(ctx context.Context, step plan.Step) error {
 		return failf("the driver declares no property %q; it has %s", name, keysOf(c.schema.Properties))
 	}
 	if step.Kind() == "set" {
+		if c.schema.Properties[name].Access == "R" {
+			c.Warn(failf(`the plan sets %q, whose access is "R", so Muxit offers no way to set it`, name))
+		}
 		return c.must(ctx, step.Timeout, fmt.Sprintf("setting %q", name), "set", map[string]any{"property": name, "value": c.value(n.Get("value"))}, nil)
 	}
 	for deadline := time.Now().Add(step.Timeout); ; time.Sleep(20 * time.Millisecond) {
@@ -291,10 +298,13 @@ func orEmpty(object map[string]any) map[string]any {
 	return object
 }
 
-// silence names a device that was written to and never answered.
+// silence names a device that hung up, or was written to and never answered.
 func (s *Session) silence() string {
 	if s.Wire == nil {
 		return ""
+	}
+	if s.Wire.HungUp() {
+		return "; the device closed the connection"
 	}
 	if log, _ := s.Wire.Log(); len(log) > 0 && !slices.ContainsFunc(log, func(e device.Exchange) bool { return !e.Sent }) {
 		return "; the device was silent"

@@ -29,7 +29,9 @@ func (l *link) handle(s *Session, p *process, m muxitMessage) {
 	}
 	switch m.Event {
 	case "open":
-		l.close()
+		if l.close(); s.Wire.HungUp() {
+			s.Wire.Close()
+		}
 		ctx, stop := context.WithCancel(context.Background())
 		stopped := make(chan struct{})
 		l.mu.Lock()
@@ -44,6 +46,9 @@ func (l *link) handle(s *Session, p *process, m muxitMessage) {
 			p.send(`{"event":"opened"}`)
 			for data := s.Wire.Read(ctx, 4096); data != nil; data = s.Wire.Read(ctx, 4096) {
 				p.send(show(map[string]any{"event": "data", "data": data}))
+			}
+			if s.Wire.HungUp() {
+				p.send(`{"event":"closed"}`)
 			}
 		}()
 	case "write":

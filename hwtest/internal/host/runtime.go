@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"embed"
+	"fmt"
 	"maps"
 	"os"
 	"os/exec"
@@ -136,13 +137,17 @@ var (
 
 // missingDependency turns a failure that installing a package would cure into Trouble.
 func (s *Setup) missingDependency(output string) error {
+	needs := "the driver needs"
+	if file, line := s.locate(output); file != "" {
+		needs = fmt.Sprintf("%s:%d needs", file, line)
+	}
 	if match := missingPython.Groups(output); match != nil && s.Package.Dir.Entry("requirements.txt") != nil {
-		return Troublef("the Python module %q is not installed: run \"python3 -m venv %[2]s/.venv && %[2]s/.venv/bin/pip install -r %[2]s/requirements.txt\"", match[1], s.Package.Path)
+		return Troublef("%s the Python module %q, which was not found: correct the name, or run \"python3 -m venv %[3]s/.venv && %[3]s/.venv/bin/pip install -r %[3]s/requirements.txt\"", needs, match[1], s.Package.Path)
 	} else if match != nil {
-		return Troublef("the Python module %q is not installed: run \"pip install\" with its package's name, and list that in requirements.txt", match[1])
+		return Troublef("%s the Python module %q, which was not found: correct the name, or run \"pip install\" with its package's name and list that in requirements.txt", needs, match[1])
 	}
 	if match := missingNode.Groups(output); match != nil {
-		return Troublef("the Node.js module %q is not installed: list it in package.json and run \"npm install --prefix %s\"", match[1], s.Package.Path)
+		return Troublef("%s the Node.js module %q, which was not found: correct the name, or list it in package.json and run \"npm install --prefix %s\"", needs, match[1], s.Package.Path)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"runtime"
@@ -210,6 +211,9 @@ func (c *controller) validate(ctx context.Context) error {
 		// Core takes an error for a rejection.
 		if answer, err = c.call(ctx, c.Plan.Timeout, "on_validate"); err != nil && (wanted || c.busy || ctx.Err() != nil) {
 			return err
+		} else if thrown := (&Failure{}); errors.As(err, &thrown) {
+			thrown.Message = "the device was rejected only by an error: " + thrown.Message
+			c.Warn(thrown)
 		}
 	}
 	switch c.claimed = answer != nil && answer != false; {

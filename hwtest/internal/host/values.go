@@ -82,7 +82,7 @@ func (s *Session) judge(step plan.Step, whole any) string {
 	number, isNumber := value.(float64)
 	low, hasLow := n.Get("min").Float()
 	high, hasHigh := n.Get("max").Float()
-	want := ""
+	var want string
 	switch equals := n.Get("equals"); {
 	case !present:
 		return fmt.Sprintf("is %s, which has no %q", show(whole), plan.Written(n.Get("path")))
@@ -115,6 +115,13 @@ func (s *Session) judgeOutcome(action *jsontree.Node, refusal *Failure, matches 
 		return failf("%q returned %s, but the plan expects %s", name, show(result), show(s.value(action.Get("returns"))))
 	}
 	return nil
+}
+
+// warnOfUnknown keeps a misspelt name from passing for the refusal that a step expects.
+func (s *Session) warnOfUnknown(action *jsontree.Node) {
+	if action.Get("fails").True() {
+		s.Warn(failf("the driver does not declare %s, so it fails whatever its arguments; correct the name, or give the expected error under fails", action.Get("name").Show()))
+	}
 }
 
 var secretName = shape.Match(`(?i)(password|passwd|passphrase|secret|token|api[_-]?key)$|^(?i:pin)$|_(?i:pin)$|[a-z]Pin$`)

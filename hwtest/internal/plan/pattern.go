@@ -95,3 +95,13 @@ func (p *Pattern) Agreement(data []byte) int {
 	}
 	return n
 }
+
+// Likeness counts the expected bytes among the first 256 of data, wherever they stand.
+func (p *Pattern) Likeness(data []byte) (n int) {
+	for i := range min(len(p.Bytes), len(data), 256) {
+		if p.Wild[i] || p.Bytes[i] == data[i] {
+			n++
+		}
+	}
+	return n
+}

@@ -99,3 +99,24 @@ func Written(n *jsontree.Node) string {
 	}
 	return n.Str()
 }
+
+// Loosen drops exact from what is received, and from what is sent too if asked. It reports whether any had it.
+func (p *Plan) Loosen(sentToo bool) (changed bool) {
+	loosen := func(pattern *Pattern, wanted bool) {
+		if wanted && pattern != nil && pattern.Exact {
+			pattern.Exact, changed = false, true
+		}
+	}
+	for _, test := range append([]Test{{Steps: p.Teardown}}, p.Tests...) {
+		for _, step := range test.Steps {
+			loosen(step.Pattern, sentToo || step.Kind() == "received")
+		}
+	}
+	for _, rule := range p.Simulator {
+		loosen(rule.When, sentToo)
+	}
+	for _, pattern := range p.Background {
+		loosen(pattern, sentToo)
+	}
+	return changed
+}

@@ -68,6 +68,8 @@ func (v Variables) Value(n *jsontree.Node) (value any, err error) {
 	switch {
 	case n.Is(jsontree.String):
 		return v.Expand(n.Str())
+	case n.Is(jsontree.Number) && len(n.Written) > 1 && n.Written[0] == '0' && strings.Trim(n.Written, "0123456789") == "":
+		return n.Written, nil // a PIN or an address, which YAML would read as octal
 	case n.Is(jsontree.Object):
 		object := map[string]any{}
 		for _, member := range n.Members() {

@@ -43,7 +43,7 @@ function fault(error) {
 /** What connect, write and query return: a .NET task, which await does not unwrap. */
 const task = () => Object.freeze({});
 
-/** @type {{receive: (data: Buffer) => void, opened: () => void} | null} */
+/** @type {{receive: (data: Buffer) => void, opened: () => void, closed: () => void} | null} */
 let active = null;
 
 /**
@@ -94,6 +94,7 @@ function createTransport(protocol, address, options) {
   }
   const listener = {
     opened: () => void (transport.connected = true),
+    closed: () => void (transport.connected = false),
     /** @param {Buffer} data */
     receive(data) {
       if (raw) return transport.onRawData?.(data.toString("hex").toUpperCase(), Date.now());
@@ -194,10 +195,11 @@ readline
   .createInterface({ input: process.stdin })
   .on("close", () => process.exit(0))
   .on("line", (line) => {
-    const { id, method, params, event, data } = JSON.parse(line);
+    const { id, method, params, event, data, urgent } = JSON.parse(line);
     if (event === "opened") return active?.opened();
+    if (event === "closed") return active?.closed();
     if (event === "data") return active?.receive(Buffer.from(data, "base64"));
-    queue = queue
+    queue = (urgent ? Promise.resolve() : queue)
       .then(() => call(method, params))
       .then((result) => send({ id, result }))
       .catch((error) => send({ id, error: describe(error).text, trace: describe(error).trace }));
