@@ -1,0 +1,189 @@
+// Package python reads Python source as statements of tokens, and finds its imports, classes and literal values.
+// It knows brackets, strings and indentation but not the whole grammar, so it cannot judge syntax.
+package python
+
+import (
+	"slices"
+
+	"github.com/driverlint/driverlint/internal/text"
+)
+
+// A Module is one source file.
+type Module struct {
+	Body    []*Statement
+	Imports []Import
+	// Classes are those at any depth, in source order.
+	Classes []*Class
+
+	aliases map[string]string
+	uses    map[string]*usage
+}
+
+// A Statement is a simple statement, or the header of a block without its colon.
+type Statement struct {
+	// Tokens is never empty.
+	Tokens []Token
+	Body   []*Statement
+	// Parent is the block that holds the statement, or nil at the top level.
+	Parent *Statement
+}
+
+// Keyword returns the statement's first word, not counting async.
+func (s *Statement) Keyword() string {
+	first := s.Tokens[0]
+	if first.Is("async") {
+		first = At(s.Tokens, 1)
+	}
+	if first.Kind != Name {
+		return ""
+	}
+	return first.Text
+}
+
+// Within reports whether a block with one of these keywords holds the statement.
+func (s *Statement) Within(keywords ...string) bool {
+	return s.Parent != nil && (slices.Contains(keywords, s.Parent.Keyword()) || s.Parent.Within(keywords...))
+}
+
+// Parse returns nil for source that it cannot follow.
+func Parse(src string) *Module {
+	type level struct {
+		indent int
+		owner  *Statement
+	}
+	root := &Statement{}
+	s, levels := &scanner{src: src}, []level{{0, root}}
+	var opened *Statement // a header whose block must start on the next line
+	for s.pos < len(src) {
+		indent, tokens := s.indent(), joinStrings(s.tokens(""))
+		if len(tokens) == 0 {
+			continue
+		}
+		if opened != nil {
+			if indent <= levels[len(levels)-1].indent || len(levels) > maxDepth {
+				return nil
+			}
+			levels, opened = append(levels, level{indent, opened}), nil
+		}
+		for indent < levels[len(levels)-1].indent {
+			levels = levels[:len(levels)-1]
+		}
+		if indent != levels[len(levels)-1].indent {
+			return nil
+		}
+		owner := levels[len(levels)-1].owner
+		if colon := headerEnd(tokens, owner); colon > 0 {
+			if owner, tokens = owner.add(tokens[:colon]), tokens[colon+1:]; len(tokens) == 0 {
+				opened = owner
+			}
+		}
+		for _, simple := range Split(tokens, ";") {
+			owner.add(simple)
+		}
+	}
+	if s.failed || opened != nil {
+		return nil
+	}
+	for _, statement := range root.Body {
+		statement.Parent = nil
+	}
+	m := &Module{Body: root.Body}
+	m.index()
+	return m
+}
+
+func (s *Statement) add(tokens []Token) *Statement {
+	child := &Statement{Tokens: tokens, Parent: s}
+	s.Body = append(s.Body, child)
+	return child
+}
+
+var blockKeywords = []string{"if", "elif", "else", "for", "while", "try", "except", "finally", "with", "def", "class", "async"}
+
+// headerEnd finds the colon that ends a block's header, or returns 0.
+func headerEnd(tokens []Token, owner *Statement) int {
+	if last := len(tokens) - 1; tokens[last].Is(":") {
+		return last
+	}
+	isCase := tokens[0].Is("case") && At(owner.Tokens, 0).Is("match")
+	if !isCase && !slices.ContainsFunc(blockKeywords, tokens[0].Is) {
+		return 0
+	}
+	lambdas := 0
+	for i, token := range tokens {
+		switch {
+		case token.Is("lambda"):
+			lambdas++
+		case token.Is(":") && lambdas == 0:
+			return i
+		case token.Is(":"):
+			lambdas--
+		}
+	}
+	return 0
+}
+
+// Walk visits every statement in source order.
+func (m *Module) Walk(visit func(*Statement)) { walk(m.Body, visit) }
+
+func walk(body []*Statement, visit func(*Statement)) {
+	for _, statement := range body {
+		visit(statement)
+		walk(statement.Body, visit)
+	}
+}
+
+// Scan visits every token, those in brackets and f-strings too, as an index into the list that holds it.
+func Scan(tokens []Token, visit func(list []Token, i int)) {
+	for i := range tokens {
+		visit(tokens, i)
+		Scan(tokens[i].Inner, visit)
+	}
+}
+
+// At returns tokens[i], or the zero Token if there is none.
+func At(tokens []Token, i int) Token {
+	if i < 0 || i >= len(tokens) {
+		return Token{}
+	}
+	return tokens[i]
+}
+
+// Index finds a name or operator outside brackets, or returns -1.
+func Index(tokens []Token, word string) int {
+	return slices.IndexFunc(tokens, func(t Token) bool { return t.Is(word) })
+}
+
+// Split cuts tokens at a separator outside brackets, and drops empty parts.
+func Split(tokens []Token, separator string) [][]Token {
+	var parts [][]Token
+	for len(tokens) > 0 {
+		end := Index(tokens, separator)
+		if end < 0 {
+			return append(parts, tokens)
+		}
+		if end > 0 {
+			parts = append(parts, tokens[:end])
+		}
+		tokens = tokens[end+1:]
+	}
+	return parts
+}
+
+// SpanOf covers a list of tokens.
+func SpanOf(tokens []Token) text.Span {
+	return text.Span{Start: At(tokens, 0).Span.Start, End: At(tokens, len(tokens)-1).Span.End}
+}
+
+// Arguments sorts a call's arguments. A starred one is positional, and keeps its stars.
+func Arguments(call Token) (positional [][]Token, named map[string][]Token) {
+	named = map[string][]Token{}
+	for _, argument := range Split(call.Inner, ",") {
+		if At(argument, 1).Is("=") {
+			named[argument[0].Text] = argument[2:]
+		} else {
+			positional = append(positional, argument)
+		}
+	}
+	return positional, named
+}

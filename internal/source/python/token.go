@@ -1,0 +1,184 @@
+package python
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/driverlint/driverlint/internal/text"
+)
+
+// A TokenKind is a class of token.
+type TokenKind int
+
+// The kinds of token. Keywords are names.
+const (
+	Name TokenKind = iota + 1
+	Operator
+	Numeral
+	// Quoted is a string whose value is known.
+	Quoted
+	// Template is an f-string with fields, or another string whose value is not known.
+	Template
+	Bytes
+	// Group is a pair of brackets and what they hold.
+	Group
+)
+
+// Hole stands in a Template's Text for each part that is not known.
+const Hole = "\x00"
+
+// A Token is a word, a literal or a bracketed group. Adjacent strings are one token.
+type Token struct {
+	Kind TokenKind
+	Span text.Span
+	// Text is a string's value, a group's opening bracket, or else the source.
+	Text string
+	// Inner holds a group's tokens, or a Group for each field of a template.
+	Inner []Token
+}
+
+// Is reports whether the token is this name or operator, or a group that this bracket opens.
+func (t Token) Is(word string) bool { return t.Text == word && !t.IsString() }
+
+// IsString reports whether the token is any kind of string literal.
+func (t Token) IsString() bool { return t.Kind == Quoted || t.Kind == Template || t.Kind == Bytes }
+
+// maxDepth is CPython's own limit on nested brackets.
+const maxDepth = 200
+
+type scanner struct {
+	src        string
+	pos, depth int
+	failed     bool
+}
+
+func (s *scanner) fail() { s.failed, s.pos = true, len(s.src) }
+
+func (s *scanner) at(prefix string) bool { return strings.HasPrefix(s.src[s.pos:], prefix) }
+
+func (s *scanner) skipNewline() bool {
+	for _, end := range []string{"\r\n", "\n", "\r"} {
+		if s.at(end) {
+			s.pos += len(end)
+			return true
+		}
+	}
+	return false
+}
+
+// indent measures the white space that starts a line.
+func (s *scanner) indent() (width int) {
+	for ; s.pos < len(s.src); s.pos++ {
+		switch s.src[s.pos] {
+		case ' ':
+			width++
+		case '\t':
+			width += 8 - width%8
+		case '\f':
+			width = 0
+		default:
+			return width
+		}
+	}
+	return width
+}
+
+// tokens reads up to one of the stop bytes, or to the end of the logical line if there are none.
+func (s *scanner) tokens(stop string) []Token {
+	var list []Token
+	for s.pos < len(s.src) {
+		switch c := s.src[s.pos]; {
+		case strings.IndexByte(stop, c) >= 0:
+			return list
+		case c == ' ' || c == '\t' || c == '\f':
+			s.pos++
+		case c == '\n' || c == '\r':
+			if s.skipNewline(); stop == "" {
+				return list
+			}
+		case c == '#':
+			for s.pos < len(s.src) && !s.at("\n") && !s.at("\r") {
+				s.pos++
+			}
+		case c == '\\':
+			if s.pos++; !s.skipNewline() {
+				s.fail()
+			}
+		default:
+			list = append(list, s.token())
+		}
+	}
+	if stop != "" {
+		s.fail()
+	}
+	return list
+}
+
+var operators = []string{
+	"**=", "//=", ">>=", "<<=", "...", "**", "//", ">>", "<<", "->", ":=",
+	"==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "@=",
+}
+
+func (s *scanner) token() Token {
+	start, kind := s.pos, Operator
+	switch c := s.src[start]; {
+	case c == '"' || c == '\'':
+		return s.quoted(start)
+	case c == '(' || c == '[' || c == '{':
+		closer := string(")]}"[strings.IndexByte("([{", c)])
+		s.pos++
+		group := s.group(closer)
+		s.pos = min(s.pos+1, len(s.src))
+		group.Text, group.Span = s.src[start:start+1], text.Span{Start: start, End: s.pos}
+		return group
+	case isDigit(c) || c == '.' && start+1 < len(s.src) && isDigit(s.src[start+1]):
+		kind = Numeral
+		s.numeral()
+	case isWord(c):
+		for kind = Name; s.pos < len(s.src) && isWord(s.src[s.pos]); {
+			s.pos++
+		}
+		if (s.at(`"`) || s.at("'")) && s.pos-start <= 2 && strings.Contains(" r u b f t br rb fr rf tr rt ", " "+strings.ToLower(s.src[start:s.pos])+" ") {
+			return s.quoted(start)
+		}
+	case strings.IndexByte("+-*/%&|^~<>=!.,:;@", c) < 0:
+		s.fail()
+	default:
+		size := 1
+		for _, operator := range operators {
+			if s.at(operator) {
+				size = len(operator)
+				break
+			}
+		}
+		s.pos += size
+	}
+	return Token{Kind: kind, Span: text.Span{Start: start, End: s.pos}, Text: s.src[start:s.pos]}
+}
+
+func (s *scanner) group(stop string) Token {
+	start := s.pos
+	if s.depth++; s.depth > maxDepth {
+		s.fail()
+	}
+	inner := joinStrings(s.tokens(stop))
+	s.depth--
+	return Token{Kind: Group, Span: text.Span{Start: start, End: s.pos}, Text: "(", Inner: inner}
+}
+
+func (s *scanner) numeral() {
+	hex := s.at("0x") || s.at("0X")
+	for s.pos++; s.pos < len(s.src); s.pos++ {
+		c := s.src[s.pos]
+		exponent := (c == '+' || c == '-') && !hex && s.src[s.pos-1]|0x20 == 'e'
+		if !isWord(c) && c != '.' && !exponent {
+			return
+		}
+	}
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func isWord(c byte) bool {
+	return isDigit(c) || c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' || c >= utf8.RuneSelf
+}
