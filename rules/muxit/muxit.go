@@ -39,6 +39,8 @@ var Platform = &lint.Platform{
 		groupMissing, groupInvalid, urlInvalid, licenseInvalid, serverVersionInvalid,
 		imagePathUnsafe, imageMissing, changelogMissing, changelogVersionMissing,
 
+		pythonRunMissing, pythonRunInvalid, pythonMetaMissing, pythonMetaInvalid, pythonArgumentInvalid,
+
 		csprojMissing, csprojInvalid, csprojSDKMissing, csprojFramework, assemblyNameMismatch,
 		driverCSMissing, driverGroupMissing, driverGroupMismatch,
 		dllInvalid, freeCapabilities, freeScanFailed,

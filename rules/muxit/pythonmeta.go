@@ -1,0 +1,130 @@
+package muxit
+
+import (
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/source/python"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// pythonMeta returns the driver's META, or nil if it is absent or the code may change it.
+func pythonMeta(p *lint.Package) (*pythonEntry, *python.Value) {
+	e := pythonEntryOf(p)
+	if e == nil {
+		return nil, nil
+	}
+	class := e.driverClass()
+	if class == nil || class.Attribute("META") == nil {
+		return e, nil
+	}
+	declarations := 0
+	for _, other := range e.Classes {
+		if other.Attribute("META") != nil {
+			declarations++
+		}
+	}
+	if e.Bindings("META") > declarations || e.Altered("META") {
+		return e, nil
+	}
+	return e, e.Value(class.Attribute("META"))
+}
+
+var pythonMetaMissing = &lint.Rule{
+	ID:       "muxit/PYTHON_META_MISSING",
+	Severity: lint.Error,
+	Summary:  "a Python driver's class has no META",
+	Why:      "The scan reads the class attribute `META`, without making an instance, to learn the driver's name, properties and actions.",
+	Check: func(pass *lint.Pass) {
+		e := pythonEntryOf(pass.Package)
+		if e == nil || e.Mentions("setattr")+e.Mentions("metaclass") > 0 {
+			return
+		}
+		class := e.driverClass()
+		if class == nil || !e.extendsDriver(class) {
+			return
+		}
+		// Only two forms are certain not to reach the class: a variable of the module, and one of an instance.
+		harmless := 0
+		e.Walk(func(s *python.Statement) {
+			name, _ := s.Assignment()
+			if name.Is("META") && s.Parent == nil || s.Tokens[0].Is("self") && python.At(s.Tokens, 2).Is("META") {
+				harmless++
+			}
+		})
+		if e.Mentions("META") > harmless {
+			return
+		}
+		draft := pass.Reportf(e.file.At(class.Name.Span), "the class %q has no META, so Muxit's scan learns nothing about the driver", class.Name.Text).
+			Hintf(`add META = {"name": ..., "properties": {...}, "actions": {...}} to the body of the class`).
+			About("META").See(entryPoint(pass.Package), "the entry is named here")
+		for _, s := range class.Body {
+			if name, _ := s.Assignment(); strings.EqualFold(name.Text, "META") {
+				draft.Hintf("rename %q to META", name.Text)
+			}
+		}
+	},
+}
+
+// misfit reports whether a value is known to be of another kind. None may stand for "absent".
+func misfit(v *python.Value, want python.Kind) bool {
+	return v != nil && v.Kind != want && v.Kind != python.Unknown && v.Kind != python.None
+}
+
+var pythonMetaInvalid = &lint.Rule{
+	ID:       "muxit/PYTHON_META_INVALID",
+	Severity: lint.Error,
+	Summary:  "a part of META has the wrong type",
+	Why:      "The scan sends `META` as JSON. `properties`, `actions` and `args` are dicts of dicts by name, `streams` is a list of names, and `name` and `version` are strings.",
+	Check: func(pass *lint.Pass) {
+		e, meta := pythonMeta(pass.Package)
+		expect := func(v *python.Value, want python.Kind, path, example string) {
+			empty := v != nil && (v.Kind == python.List || v.Kind == python.Dict) && len(v.Items) == 0 && v != meta
+			if misfit(v, want) && !empty {
+				pass.Reportf(e.file.At(v.Span), "%s is %s, but Muxit's scan needs %s", path, v.Kind, want).
+					Hintf("write it like %s", example).About(path).See(entryPoint(pass.Package), "the entry is named here")
+			}
+		}
+		expect(meta, python.Dict, "META", `{"name": "Pump"}, with no comma after it`)
+		expect(meta.Get("name"), python.String, "META.name", `"Pump"`)
+		expect(meta.Get("version"), python.String, "META.version", `"1.0.0"`)
+		expect(meta.Get("properties"), python.Dict, "META.properties", `{"rate": {"type": "double", "access": "R"}}`)
+		for _, property := range meta.Get("properties").Members() {
+			expect(property, python.Dict, "META.properties."+property.Key.Text, `{"type": "double", "access": "R"}`)
+		}
+		expect(meta.Get("actions"), python.Dict, "META.actions", `{"stop": {"description": "Stop"}}`)
+		for _, action := range meta.Get("actions").Members() {
+			expect(action, python.Dict, "META.actions."+action.Key.Text, `{"description": "Stop"}`)
+			expect(action.Get("args"), python.Dict, "META.actions."+action.Key.Text+".args", `{"speed": {"type": "double"}}`)
+		}
+		if streams := meta.Get("streams"); !streams.Is(python.Set) && !streams.Is(python.Dict) {
+			expect(streams, python.List, "META.streams", `["readings"]`)
+		}
+	},
+}
+
+var pythonArgumentInvalid = &lint.Rule{
+	ID:       "muxit/PYTHON_ARGUMENT_INVALID",
+	Severity: lint.Error,
+	Summary:  "an action's argument in META is not a dict",
+	Why:      "JavaScript drivers may give a bare type name, but in Python that breaks the scan and the driver is never listed.",
+	Check: func(pass *lint.Pass) {
+		e, meta := pythonMeta(pass.Package)
+		for _, action := range meta.Get("actions").Members() {
+			for _, argument := range action.Get("args").Members() {
+				if !misfit(argument, python.Dict) {
+					continue
+				}
+				written := e.file.Slice(argument.Span)
+				draft := pass.Reportf(e.file.At(argument.Span), "the argument %q of %q is %s, which breaks Muxit's scan: it must be a dict", argument.Key.Text, action.Key.Text, written).
+					Hintf(`write it like {"type": "double", "description": "Speed"}`).
+					About(action.Key.Text+"."+argument.Key.Text).See(entryPoint(pass.Package), "the entry is named here")
+				// A string that comes from a constant may have other uses.
+				if argument.Is(python.String) && argument.Span.Start > argument.Key.Span.End && strings.TrimSpace(e.file.Text[argument.Key.Span.End:argument.Span.Start]) == ":" {
+					fixed := `{"type": ` + written + `}`
+					draft.Hintf("write %s", fixed).Fix(text.Edit{Span: argument.Span, Text: fixed})
+				}
+			}
+		}
+	},
+}
