@@ -36,6 +36,7 @@ type Device struct {
 // Devices lists what is attached, without opening anything, and which of the packages match.
 func Devices(packages []*lint.Package) ([]Device, error) {
 	attached, err := device.List()
+	packages = withoutListings(packages)
 	wants := make([][]*plan.Device, len(packages))
 	for i, p := range packages {
 		var planned *plan.Device

@@ -128,6 +128,7 @@ func Run(ctx context.Context, packages []*lint.Package, opts Options) (*Result, 
 	if opts.Progress == nil {
 		opts.Progress = func(string) {}
 	}
+	packages = withoutListings(packages)
 	var hosted []string
 	for _, p := range packages {
 		if adapter, _ := host.For(p); adapter != nil {
@@ -148,4 +149,8 @@ func Run(ctx context.Context, packages []*lint.Package, opts Options) (*Result, 
 		result.Problems = append(result.Problems, lint.Problem{File: ".", Message: "the run was cancelled"})
 	}
 	return result, nil
+}
+
+func withoutListings(packages []*lint.Package) []*lint.Package {
+	return slices.DeleteFunc(slices.Clone(packages), func(p *lint.Package) bool { return p.Listing })
 }

@@ -45,6 +45,7 @@ func (f *finder) openArchive(name string, named bool) []*Package {
 	}
 	defer a.Release()
 	probe := &Package{Path: shown, Dir: a.Root, Archive: a, Shipped: true, Named: named}
+	probe.hash = sync.OnceValue(func() string { return hashFile(f.fsys, name) })
 	packages := f.inArchive(probe, named || owner != nil)
 	if len(packages) > 0 && owner != nil && packages[0].Platform != owner { // its installer finds nothing of its own there
 		packages = []*Package{probe.claimed(owner, Claim{})}

@@ -61,12 +61,13 @@ type finder struct {
 	folders   map[*vfs.Dir]func() []*Package
 	archives  map[string]func() []*Package
 	selected  map[*Package]bool
-	selectHit int // rises with each package selected, even one seen before
+	beside    []*Package // the archives beside the listings that were named
+	selectHit int        // rises with each package selected, even one seen before
 	found     Discovery
 }
 
 // Find returns the packages at, below or around the paths. A path is a folder,
-// an archive, or any file of a package.
+// an archive, a listing, or any file of a package.
 func Find(paths []string, opts Options) *Discovery {
 	f, err := newFinder(opts)
 	if err != nil {
@@ -170,6 +171,8 @@ func (f *finder) search(given string) {
 		f.walkFrom(dir)
 	case f.isArchive(name) && info.Mode().IsRegular():
 		f.choose(f.archive(name, true)...)
+	case isJSON(name):
+		f.chooseNamedListing(dir, path.Base(name))
 	}
 	if f.selectHit == hits {
 		f.chooseWithMembers(f.owners(dir))
@@ -215,11 +218,21 @@ func (f *finder) problem(file, message string) {
 }
 
 func (f *finder) finish() *Discovery {
-	packages := slices.SortedFunc(maps.Keys(f.selected), byPath)
+	var packages, listings []*Package
+	for _, p := range slices.SortedFunc(maps.Keys(f.selected), byPath) {
+		if p.Listing {
+			listings = append(listings, p)
+		} else {
+			packages = append(packages, p)
+		}
+	}
 	f.found.Packages = f.settle(packages)
 	if f.opts.BuildDir != "" && len(f.found.Packages) > 0 {
 		f.useBuildDir()
 	}
+	f.link(listings, slices.Clone(f.found.Packages))
+	f.found.Packages = append(f.found.Packages, listings...)
+	slices.SortFunc(f.found.Packages, byPath)
 	slices.SortFunc(f.found.Problems, func(a, b Problem) int { return cmp.Compare(a.Error(), b.Error()) })
 	f.found.Problems = slices.Compact(f.found.Problems)
 	return &f.found

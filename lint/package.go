@@ -18,10 +18,10 @@ const (
 	maxBinarySize = 256 << 20
 )
 
-// A Package is one driver, plugin or pack, in a folder or an archive.
+// A Package is one driver, plugin or pack, in a folder or an archive, or a registry's listing of one.
 // Only its fields are safe for concurrent use.
 type Package struct {
-	// Path is the folder or archive, relative to the working directory, with "/".
+	// Path is the folder, archive or listing, relative to the working directory, with "/".
 	Path string
 	// Member is the package's folder inside an archive, or "" at its root.
 	Member   string
@@ -32,6 +32,10 @@ type Package struct {
 	Shipped bool
 	// Named says that the caller gave this very folder or archive, rather than one above it.
 	Named bool
+	// Listing says that this is one file of a registry, which is its Manifest. It has no code to run.
+	Listing bool
+	// Subjects are the folders and archives at hand that a listing offers, or seems meant to.
+	Subjects []*Package
 
 	Claim Claim
 	// Manifest is nil unless the manifest is a JSON object.
@@ -47,6 +51,8 @@ type Package struct {
 
 	overlay        map[string][]byte
 	firstInArchive bool
+	hash           func() string
+	offers         *Platform  // of a listing's subjects
 	nested         []*vfs.Dir // the folders of other packages inside this one
 	texts          map[string]*text.File
 	documents      map[string]*jsontree.Document
@@ -60,6 +66,14 @@ type Revision struct {
 	Manifest *jsontree.Node
 	// Changed are the package's files that differ since, or are gone.
 	Changed []string
+}
+
+// File returns the name that findings give to a file of the package's folder.
+func (p *Package) File(name string) string {
+	if p.Listing {
+		return path.Join(path.Dir(p.Path), name)
+	}
+	return path.Join(p.Path, name)
 }
 
 // Text returns a decoded file, or nil. If it exists but cannot be read, that becomes a Problem.
@@ -83,7 +97,7 @@ func (p *Package) replaced(name string) ([]byte, bool) {
 	if len(p.overlay) == 0 {
 		return nil, false
 	}
-	raw, ok := p.overlay[path.Join(p.Path, name)]
+	raw, ok := p.overlay[p.File(name)]
 	return raw, ok
 }
 
@@ -191,7 +205,7 @@ func (p *Package) Locate(place text.Place) Location {
 	case place.Entry:
 		at.Member = place.Name
 	case p.Archive == nil:
-		at.File = path.Join(p.Path, place.Name)
+		at.File = p.File(place.Name)
 	case place.Name != "":
 		at.Member = path.Join(p.Member, place.Name)
 	}

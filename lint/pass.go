@@ -26,6 +26,13 @@ type Site interface{ Place() text.Place }
 // A rule leaves any other value alone, since the schema's rules report it.
 func (p *Pass) Sound(n *jsontree.Node) bool { return p.schema.Sound(n) }
 
+// Faulted reports whether the schema's rules report this value or its key, even if it is null.
+func (p *Pass) Faulted(n *jsontree.Node) bool {
+	return slices.ContainsFunc(p.schema.Issues, func(issue shape.Issue) bool {
+		return issue.Place.Span == n.Span() || issue.Place.Span == n.KeyPlace().Span
+	})
+}
+
 // Home is where a finding about the package as a whole sits.
 func (p *Pass) Home() text.Place {
 	if p.Claim.Manifest != "" {

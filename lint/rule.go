@@ -62,6 +62,8 @@ type Rule struct {
 	Check func(*Pass)
 	// Always makes Check run on packages whose manifest is absent or unreadable too.
 	Always bool
+	// Listings makes the Check of a shared rule run on listings too.
+	Listings bool
 }
 
 // A Platform is a kind of package and its rules.
@@ -85,6 +87,8 @@ type Platform struct {
 	ManyPerArchive bool
 	// Members lists the folders, inside a package, that are packages too.
 	Members func(*Package) []string
+	// Registry is nil for a platform that has none.
+	Registry *Registry
 
 	Schema *shape.Shape
 	// LenientJSON says that the platform's own examples have comments.

@@ -48,12 +48,16 @@ func (r *run) lint(p *Package) []Finding {
 	}
 	// The platform's rules go first: the shared ones report on the files that those have read.
 	for _, rule := range p.Platform.Rules {
-		pass.apply(rule)
+		if registry := p.Platform.Registry; registry == nil || !slices.Contains(registry.Platform.Rules, rule) {
+			pass.apply(rule)
+		}
 	}
 	for _, shared := range r.opts.Platforms {
 		if shared.Recognize == nil {
 			for _, rule := range shared.Rules {
-				pass.apply(rule)
+				if !p.Listing || rule.Listings || rule.Check == nil {
+					pass.apply(rule)
+				}
 			}
 		}
 	}

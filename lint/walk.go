@@ -57,6 +57,7 @@ func (f *finder) walk(dir *vfs.Dir, ignores *gitignore.Rules, walkers *sync.Wait
 		return
 	}
 	f.chooseWithMembers(f.folder(dir, false))
+	f.chooseListings(dir, ignores)
 	for _, entry := range dir.Entries() {
 		name := entry.Name()
 		switch {

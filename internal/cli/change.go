@@ -68,11 +68,11 @@ func (c *change) touchesSettings(j *job) bool {
 }
 
 // needsOthers reports whether these packages cannot be judged alone: an id may have changed,
-// a stray file may belong to a package below, or a submodule may hold any number.
+// a listing may offer an archive, a stray file may belong to a package below, or a submodule may hold any number.
 func (c *change) needsOthers(packages []*lint.Package) bool {
 	set := c.set()
 	return slices.ContainsFunc(packages, func(p *lint.Package) bool {
-		return p.Claim.Manifest == "" || set[path.Join(p.Path, p.Claim.Manifest)]
+		return p.Claim.Manifest == "" || set[p.File(p.Claim.Manifest)] || p.Archive != nil
 	}) || slices.ContainsFunc(c.files, isFolder)
 }
 
@@ -81,7 +81,7 @@ func isFolder(name string) bool {
 	return err == nil && info.IsDir()
 }
 
-// touched returns the packages that hold a changed file, and tells each what it was at the base.
+// touched returns the packages that hold a changed file, with their listings, and tells each what it was at the base.
 func (c *change) touched(packages []*lint.Package) map[*lint.Package]bool {
 	fromRoot := func(name string) string { return path.Join(c.repo.Prefix, name) }
 	byPath := map[string][]*lint.Package{}
@@ -111,10 +111,17 @@ func (c *change) touched(packages []*lint.Package) map[*lint.Package]bool {
 			}
 		}
 	}
+	for _, p := range packages {
+		if slices.ContainsFunc(p.Subjects, func(subject *lint.Package) bool {
+			return subject.Archive != nil && touched[subject] || slices.Contains(own[subject], subject.Claim.Manifest)
+		}) {
+			touched[p] = true
+		}
+	}
 	objects := c.repo.Objects()
 	defer objects.Close()
 	for p, files := range own {
-		if c.base == "" || p.Archive != nil || p.Manifest == nil {
+		if c.base == "" || p.Archive != nil || p.Listing || p.Manifest == nil {
 			continue
 		}
 		// A package that is new, or has moved, has no manifest there and nothing to compare with.

@@ -83,7 +83,7 @@ func (b *benchJob) validate() (err error) {
 }
 
 func (a *app) hwtest(b *benchJob, paths []string) error {
-	b.noBaseline = true
+	b.noBaseline, b.keep = true, hasCode
 	if err := cmp.Or(b.validate(), a.prepare(&b.job, paths)); err != nil {
 		return err
 	}

@@ -44,6 +44,9 @@ type job struct {
 	baseline *baseline.Baseline
 }
 
+// hasCode keeps listings from the commands that are about a driver itself.
+func hasCode(p *lint.Package) bool { return !p.Listing }
+
 func (j *job) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&j.buildDir, "build-dir", "", "the `folder` that holds one package's build products")
 	flags.StringVar(&j.configFile, "config", "", "the config `file`, instead of the nearest "+config.Name)

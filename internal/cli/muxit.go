@@ -37,7 +37,7 @@ func (a *app) premiumCommand() *cobra.Command {
 }
 
 func (a *app) premiumStatus(j *job, out *output[*report.Run], paths []string, strict bool) error {
-	j.noBaseline = true
+	j.noBaseline, j.keep = true, hasCode
 	if err := cmp.Or(out.validate(), a.prepare(j, paths)); err != nil {
 		return err
 	}

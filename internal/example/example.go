@@ -90,6 +90,7 @@ func (c Case) Describe() string {
 }
 
 var bases = map[string]string{
+	"entry": "a registry entry", "listing": "a Kitchen listing",
 	"python": "a Python driver", "csharp": "a free C# driver", "premium": `the premium C# driver "acme/pump"`,
 	"controller": "a serial controller", "extension": "an extension", "native": "a native-c effect", "pack": `a pack with the effect "glow"`,
 }
@@ -109,7 +110,7 @@ func (s Step) describe() string {
 		return nest(s.Name, strings.TrimSpace(s.Rest))
 	case "unset":
 		return fmt.Sprintf("(no %q)", strings.ReplaceAll(s.Name[1:], "/", "."))
-	case "file", "bytes":
+	case "file", "bytes", "beside":
 		if s.Rest == "" {
 			return "(" + s.Name + " exists)"
 		}

@@ -1,7 +1,9 @@
 package linttest
 
 import (
+	"crypto/sha256"
 	"embed"
+	"fmt"
 	"io/fs"
 	"maps"
 	"path/filepath"
@@ -43,6 +45,7 @@ type builder struct {
 	manifest string
 	opts     lint.Options
 	zip      zipper
+	beside   []example.Step
 }
 
 // Build carries out a case's steps. The options it returns lack only the platforms.
@@ -55,6 +58,7 @@ type builder struct {
 //	folder NAME             copy FOLDER              release                commit
 //	zip NAME                wrap FOLDER/             entry NAME [TEXT]
 //	damage HOW              spoil ENTRY HOW          keep NAME
+//	beside NAME TEXT        a file outside the archive, in which <its hash> is the archive's
 func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, lint.Options) {
 	b := &builder{t: t, opts: lint.Options{WorkDir: "pkg"}}
 	b.load(defaultBases[platform])
@@ -65,6 +69,9 @@ func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, l
 	}
 	if b.zip.name != "" {
 		b.files = fstest.MapFS{b.zip.name: {Data: b.zip.pack(t, b.files)}}
+	}
+	for _, step := range b.beside {
+		b.write(step.Name, strings.ReplaceAll(step.Rest, "<its hash>", fmt.Sprintf("%x", sha256.Sum256([]byte(b.read(b.zip.name))))))
 	}
 	files := fstest.MapFS{}
 	for name, file := range b.files {
@@ -150,6 +157,8 @@ func (b *builder) arrange(step example.Step) bool {
 	case "rename":
 		b.write(step.Rest, b.read(step.Name))
 		delete(b.files, step.Name)
+	case "beside":
+		b.beside = append(b.beside, step)
 	case "keep":
 		b.read(step.Name)
 	case "remove":

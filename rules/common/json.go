@@ -37,12 +37,16 @@ var encodingBOM = &lint.Rule{
 	ID:       "common/ENCODING_BOM",
 	Severity: lint.Warning,
 	Summary:  "a JSON file starts with a UTF-8 byte-order mark",
-	Why:      "Windows editors add the mark unasked. It is invisible, and Node's, Python's and Rust's JSON parsers all refuse it unless the host strips it first.",
+	Why:      "Windows editors add the mark unasked. It is invisible, and Node's, Python's and Rust's JSON parsers all refuse it unless the host strips it first. In a listing this is an error, since the registries' validators run on Node.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		if encoding := doc.File.Encoding; encoding.BOM && encoding.Width == 0 {
-			pass.Reportf(doc.File.At(text.Span{}), "the file starts with a UTF-8 byte-order mark (BOM), which many JSON parsers refuse").
+			draft := pass.Reportf(doc.File.At(text.Span{}), "the file starts with a UTF-8 byte-order mark (BOM), which many JSON parsers refuse").
 				Hintf("save it as UTF-8 without a BOM").FixEncoding()
+			if pass.Listing {
+				draft.As(lint.Error)
+			}
 		}
 	}),
 }
@@ -53,6 +57,7 @@ var encodingInvalid = &lint.Rule{
 	Summary:  "a JSON file is not UTF-8",
 	Why:      "The platforms read JSON as UTF-8. Windows PowerShell's `>` writes UTF-16, and older editors write a local code page.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		file := doc.File
 		if file.Encoding.Width != 0 {
@@ -71,6 +76,7 @@ var jsonSyntax = &lint.Rule{
 	Summary:  "a file is not valid JSON",
 	Why:      "The platform cannot read the file at all. Nothing else in it is checked until it parses.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		if doc.Err != nil {
 			pass.Reportf(doc.File.At(doc.Err.Span), "invalid JSON: %s", doc.Err.Message).Hintf("%s", doc.Err.Hint)
@@ -84,6 +90,7 @@ var jsonComment = &lint.Rule{
 	Summary:  "a JSON file has a comment",
 	Why:      "JSON has no comments. For Haptique this is a warning: its documentation prints them, though nothing shows that the installer strips them.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		for _, span := range doc.Comments {
 			notStrict(pass, doc.File.At(span), "comments").Hintf("remove the comment")
@@ -97,6 +104,7 @@ var jsonTrailingComma = &lint.Rule{
 	Summary:  "a comma follows the last item of an object or array",
 	Why:      "Strict JSON parsers refuse it. For Haptique this is a warning, since its documentation calls the format JSONC.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		for _, span := range doc.TrailingCommas {
 			notStrict(pass, doc.File.At(span), "a trailing comma").Hintf("remove the comma").Fix(text.Edit{Span: span})
@@ -117,6 +125,7 @@ var jsonDuplicateKey = &lint.Rule{
 	Summary:  "an object has the same key twice",
 	Why:      "Some parsers refuse the file and the others silently drop the first value. Outside the manifest this is a warning.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		for _, pair := range doc.Duplicates {
 			line, _ := doc.File.Position(pair.First.KeyPlace().Span.Start)
@@ -135,6 +144,7 @@ var manifestNotObject = &lint.Rule{
 	Summary:  "the manifest is not a JSON object",
 	Why:      "Every platform reads its manifest as one object of fields.",
 	Always:   true,
+	Listings: true,
 	Check: eachDocument(func(pass *lint.Pass, doc *jsontree.Document) {
 		if doc.File.Name == pass.Claim.Manifest && doc.Root != nil && !doc.Root.Is(jsontree.Object) {
 			pass.Reportf(doc.Root.Brace(), "the manifest must be an object, but is %s", shape.Describe(doc.Root)).

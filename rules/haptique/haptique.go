@@ -41,7 +41,8 @@ var Platform = &lint.Platform{
 		file := vfs.Clean(driverFile(p).Str())
 		return slices.Contains([]string{p.Claim.Manifest, file, "package.json", "requirements.txt"}, name) || isTypeScript(name) && compiled(p, file)
 	},
-	Rules: []*lint.Rule{
+	Registry: kitchen,
+	Rules: append([]*lint.Rule{
 		manifestMissing, manifestMultiple, keyMissing, keyInvalid, keyShort, typeMissing, typeInvalid,
 		driverFileMissing, driverFileUnsafe, driverFileTypeMismatch, driverFileNotFound,
 		archiveWrapper, zipTypeScript, zipMultipleSources, zipUnexpectedEntry,
@@ -51,5 +52,5 @@ var Platform = &lint.Platform{
 		propertyTypeUnknown, defaultInvalid, selectOptionsMissing, secretInClear, secretDefault,
 		payloadSchemaInvalid,
 		envNameInvalid, envNameUnportable, envNameReserved, envUnknownProperty, envUnmapped, envDuplicateTarget,
-	},
+	}, kitchen.Platform.Rules...),
 }

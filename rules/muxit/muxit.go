@@ -29,7 +29,8 @@ var Platform = &lint.Platform{
 	Identify:  func(manifest *jsontree.Node) (*jsontree.Node, string) { return manifest.Get("id"), "" },
 	Needs:     needs,
 	Ships:     ships,
-	Rules: []*lint.Rule{
+	Registry:  registry,
+	Rules: append([]*lint.Rule{
 		manifestMissing, formatVersionInvalid, idMissing, idInvalid, nameMissing, nameLength,
 		versionMissing, versionInvalid, tierInvalid, categoryMissing, categoryInvalid, fieldType,
 		entryPointMissing, entryPointUnsafe, entryPointTierMismatch, entryFileMissing,
@@ -49,7 +50,7 @@ var Platform = &lint.Platform{
 		premiumIDMismatch, premiumHashMismatch, premiumNotSigned, freeHasDriverID, freeHasHash,
 		commerceMissing, commerceProductMissing, commerceProductFormat, commerceVariantFormat,
 		commercePriceInvalid, commerceCurrencyUnknown, commerceTagline, commerceFreeForbidden,
-	},
+	}, registry.Platform.Rules...),
 }
 
 func needs(p *lint.Package) []lint.Need {
