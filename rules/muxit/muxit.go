@@ -42,6 +42,11 @@ var Platform = &lint.Platform{
 
 		pythonRunMissing, pythonRunInvalid, pythonMetaMissing, pythonMetaInvalid, pythonArgumentInvalid,
 
+		jsSyntax, jsDefaultExportMissing, jsMetaMissing, jsMethodMissing, jsAccessInvalid, jsArrowThis, jsVersionMismatch,
+		jsTextBanned, jsImportStripped, jsExportForbidden, jsGlobalUnavailable, jsHostCallAtLoad,
+		jsStreamUndeclared, jsStreamNeverEmitted, jsStreamNotString,
+		templateSyntax, templateExportMissing, templateDriverMismatch, templateRefused,
+
 		csprojMissing, csprojInvalid, csprojSDKMissing, csprojFramework, assemblyNameMismatch,
 		driverCSMissing, driverGroupMissing, driverGroupMismatch,
 		dllInvalid, freeCapabilities, freeScanFailed,

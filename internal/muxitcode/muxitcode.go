@@ -1,0 +1,45 @@
+// Package muxitcode reads what a Muxit driver's code declares, for the rules on the code and on plans.
+package muxitcode
+
+import (
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/lint"
+)
+
+// Names is a complete list from the code. A nil *Names means that only running the code would tell.
+type Names struct {
+	At   text.Place
+	List []string
+}
+
+// A Driver is what the code says about itself.
+type Driver struct {
+	// Name is "" if it is not known.
+	Name                string
+	NameAt              text.Place
+	Properties, Actions *Names
+	// Config holds the keys that init reads.
+	Config *Names
+}
+
+// Read knows JavaScript and Python drivers. For any other it returns the zero Driver.
+var Read = lint.Memo(func(p *lint.Package) Driver {
+	if script := JavaScript(p); script.File != nil {
+		return script.driver()
+	}
+	if file := entry(p, 2, ".driver.py"); file != nil {
+		return pythonDriver(file)
+	}
+	return Driver{}
+})
+
+// entry returns the entry file, unless the manifest leaves doubt about its language.
+func entry(p *lint.Package, tier int64, suffix string) *text.File {
+	name := p.Manifest.Get("entryPoint").Str()
+	if given, _ := p.Manifest.Get("tier").Int(); given != tier || !strings.HasSuffix(name, suffix) || p.Dir.Entry(name) == nil || !p.Dir.Find(name).Present() {
+		return nil
+	}
+	return p.Text(name)
+}
