@@ -40,8 +40,8 @@ func TestPublishedSkydimoManifests(t *testing.T) {
 		t.Errorf("found only %d packages", len(result.Packages))
 	}
 	for _, f := range result.Findings {
-		// The corpus has several branches of one plugin side by side.
-		if f.Severity > lint.Notice && strings.HasSuffix(f.File, ".json") && f.Rule != "common/DUPLICATE_ID" {
+		// The corpus has several branches of one plugin side by side, and no real libraries.
+		if f.Severity > lint.Notice && strings.HasSuffix(f.File, ".json") && f.Rule != "common/DUPLICATE_ID" && f.Rule != "skydimo/LIBRARY_INVALID" {
 			t.Error(linttest.Line(f))
 		}
 	}

@@ -50,6 +50,9 @@ func TestExportedSchemasAgreeWithTheChecks(t *testing.T) {
 	schemas := map[*lint.Platform]*jsonschema.Schema{}
 	refused := 0
 	eachManifest(t, func(name string, p *lint.Package, _ []lint.Finding) {
+		if p.Listing && p.Manifest.Get("$schema") != nil {
+			return // no shape reports it, so Kitchen's own rule does
+		}
 		if schemas[p.Platform] == nil {
 			exported, _ := json.Marshal(p.Platform.Schema.JSONSchema("", isError))
 			schemas[p.Platform] = testtool.Schema(t, exported)

@@ -128,6 +128,7 @@ var phrases = map[string]string{
 	"keep":     "$1 exists",
 	"remove":   "no $1",
 	"rename":   "$1 is named $2",
+	"library":  "$1 is built for $2",
 	"link":     "$1 is a link to $2",
 	"encode":   "$1 is saved as $2",
 	"folder":   "the folder is named $1",

@@ -58,6 +58,7 @@ type builder struct {
 //	folder NAME             copy FOLDER              release                commit
 //	zip NAME                wrap FOLDER/             entry NAME [TEXT]
 //	damage HOW              spoil ENTRY HOW          keep NAME
+//	library NAME PLATFORM [exporting SYMBOL...]
 //	beside NAME TEXT        a file outside the archive, in which <its hash> is the archive's
 func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, lint.Options) {
 	b := &builder{t: t, opts: lint.Options{WorkDir: "pkg"}}
@@ -129,6 +130,9 @@ func (b *builder) editFile(step example.Step) bool {
 		} else {
 			b.write(step.Name, strings.ReplaceAll(b.read(step.Name), "\n", map[string]string{"CRLF": "\r\n", "CR": "\r"}[step.Rest]))
 		}
+	case "library":
+		platform, exports, _ := strings.Cut(step.Rest, " exporting ")
+		b.write(step.Name, string(testtool.Library(platform, strings.Fields(exports)...)))
 	case "compile":
 		b.write(step.Name, string(testtool.CompileCSharp(b.t, step.Name, b.sources(step.Rest)...)))
 	default:

@@ -139,11 +139,14 @@ var entryPlatformMismatch = &lint.Rule{
 	ID:       "skydimo/ENTRY_PLATFORM_MISMATCH",
 	Severity: lint.Warning,
 	Summary:  "a library's ending is another platform's",
-	Why:      "Windows loads `.dll`, Linux `.so` and macOS `.dylib` files. Core itself takes any name.",
+	Why:      "Windows loads `.dll`, Linux `.so` and macOS `.dylib` files. Core itself takes any name, so a library that has been built is judged by its content instead.",
 	Check: func(pass *lint.Pass) {
 		for _, entry := range entries(pass.Manifest) {
 			os, _, _ := strings.Cut(entry.Key, "-")
 			want := librarySuffixes[os]
+			if slices.ContainsFunc(builtLibraries(pass.Package), func(l builtLibrary) bool { return l.entry == entry && l.err == nil }) {
+				continue
+			}
 			if want != "" && isLibrary(entry.Str()) && !check.HasSuffix(entry.Str(), want) && (os != "macos" || !check.HasSuffix(entry.Str(), ".so")) {
 				pass.Reportf(entry, "%s %s looks like another platform's library", entry.Path(), entry.Show()).Hintf("name the %s build", want)
 			}

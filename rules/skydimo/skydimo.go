@@ -43,13 +43,14 @@ var Platform = &lint.Platform{
 		versionInvalid, publisherMissing, repositoryInvalid, licenseUnknown, permissionUnknown, permissionMisplaced,
 
 		languageInvalid, abiMissing, abiInvalid, entryPlatformUnknown, entryEmpty, entryLanguageMismatch, entryPlatformMismatch,
+		libraryInvalid, libraryTargetMismatch, libraryExportMissing,
 		pathUnsafe, pathBackslash, entryFileMissing, entryInData, notBuilt,
 		nativePermissionMissing, nativeFileMissing, pageConflict, pageURLInvalid, pageFileMissing, skyignoreDropsFile,
 
 		packRuntimeField, packVersionMissing, packEmpty, packChildMissing, packChildNested, packChildDuplicate, packChildUnlisted,
 
 		protocolInvalid, protocolUnsupported, matchRulesEmpty, usbIDInvalid, usbIDPrefix, matchNumberInvalid,
-		matchRuleDuplicate, baudRateUnused, serialInterfaceNumber,
+		matchRuleDuplicate, matchConflict, baudRateUnused, serialInterfaceNumber,
 
 		iconInvalid, paramKindUnknown, paramKeyDuplicate, paramKeyReserved, paramFieldMisplaced,
 		paramRangeInvalid, paramRangeMissing, paramOptionsMissing, paramOptionDuplicate, paramDefaultInvalid,
