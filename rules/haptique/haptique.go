@@ -52,5 +52,7 @@ var Platform = &lint.Platform{
 		propertyTypeUnknown, defaultInvalid, selectOptionsMissing, secretInClear, secretDefault,
 		payloadSchemaInvalid,
 		envNameInvalid, envNameUnportable, envNameReserved, envUnknownProperty, envUnmapped, envDuplicateTarget,
+
+		envNeverRead, envNeverSet, commandUnhandled, stdoutPlainText, stdoutMultiline, esModule, dependencyUndeclared,
 	}, kitchen.Platform.Rules...),
 }
