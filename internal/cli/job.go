@@ -139,6 +139,9 @@ func nothingFound(j *job, found *lint.Discovery) error {
 		return errors.Join(problems...)
 	}
 	wanted := cmp.Or(j.wanted, "a Muxit or Skydimo manifest.json, a Haptique *.driver.json, or an archive of one")
+	if j.keep == nil {
+		wanted += ", or a registry's listing"
+	}
 	ignored := ""
 	if found.Ignored > 0 {
 		ignored = "; what git ignores was skipped, but is checked if you name it"

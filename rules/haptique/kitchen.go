@@ -25,8 +25,11 @@ var kitchen = &lint.Registry{
 	Offer:     func(p *lint.Package) (string, string) { return offer(p).ID.Str(), check.Download(offer(p).URL) },
 }
 
-// inKitchen reports whether a folder is one of the registry's, which are packages/<type>.
-func inKitchen(folder string) bool { return path.Base(path.Dir(folder)) == "packages" }
+// inKitchen reports whether a folder is one of the registry's, which are packages/<type>s.
+// Other folders of a "packages" are more likely a JavaScript workspace's.
+func inKitchen(folder string) bool {
+	return path.Base(path.Dir(folder)) == "packages" && slices.Contains(listingTypes, strings.TrimSuffix(path.Base(folder), "s"))
+}
 
 func recognizeListings(folder *lint.Package, names []string) []string {
 	return check.Listings(folder, names, inKitchen(folder.Dir.Path), func(name string) bool {

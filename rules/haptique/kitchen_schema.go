@@ -19,16 +19,17 @@ func listingChoice(values ...string) shape.Shape {
 }
 
 var (
-	listingName = listingText(`^[a-z][a-z0-9_]{1,63}$`, `2 to 64 lower-case letters, digits and "_", starting with a letter`)
-	listingURI  = listingText(`^[A-Za-z][A-Za-z0-9+.-]*:\S*$`, `a whole address, such as "https://example.com/lamp"`)
-	forDrivers  = &shape.Condition{Field: "type", Values: []string{`"driver"`}}
+	listingTypes = []string{"driver", "widget", "recipe", "scene", "builder-template"}
+	listingName  = listingText(`^[a-z][a-z0-9_]{1,63}$`, `2 to 64 lower-case letters, digits and "_", starting with a letter`)
+	listingURI   = listingText(`^[A-Za-z][A-Za-z0-9+.-]*:\S*$`, `a whole address, such as "https://example.com/lamp"`)
+	forDrivers   = &shape.Condition{Field: "type", Values: []string{`"driver"`}}
 )
 
 var listingSchema = shape.Shape{Kinds: jsontree.Object, Title: "the listing", TypeRule: listingFieldInvalid.ID, UnknownRule: listingFieldUnknown.ID, Fields: []shape.Field{
 	{Name: "id", Doc: "the name that Kitchen knows the package by", Missing: listingFieldMissing.ID,
 		Shape: listingText(`^[a-z0-9]+(\.[a-z0-9-]+){2,}$`, `three or more lower-case parts with dots between, such as "com.acme.lamp"`)},
 	{Name: "name", Doc: "the name that Kitchen shows", Missing: listingFieldMissing.ID, Shape: listingProse(2, 80, "2 to 80")},
-	{Name: "type", Doc: "the kind of package", Missing: listingFieldMissing.ID, Shape: listingChoice("driver", "widget", "recipe", "scene", "builder-template")},
+	{Name: "type", Doc: "the kind of package", Missing: listingFieldMissing.ID, Shape: listingChoice(listingTypes...)},
 	{Name: "version", Doc: "the version in the package's manifest", Missing: listingFieldMissing.ID,
 		Shape: listingText(`^[0-9]+\.[0-9]+\.[0-9]+(-[a-zA-Z0-9.-]+)?$`, `a version such as "1.0.0" or "1.0.0-beta.1", with no "+build"`)},
 	{Name: "summary", Doc: "the line that Kitchen shows under the name", Missing: listingFieldMissing.ID, Shape: listingProse(12, 180, "12 to 180")},

@@ -144,7 +144,7 @@ var entryPlatformMismatch = &lint.Rule{
 		for _, entry := range entries(pass.Manifest) {
 			os, _, _ := strings.Cut(entry.Key, "-")
 			want := librarySuffixes[os]
-			if slices.ContainsFunc(builtLibraries(pass.Package), func(l builtLibrary) bool { return l.entry == entry && l.err == nil }) {
+			if slices.ContainsFunc(builtLibraries(pass.Package), func(l builtLibrary) bool { return l.entry == entry }) {
 				continue
 			}
 			if want != "" && isLibrary(entry.Str()) && !check.HasSuffix(entry.Str(), want) && (os != "macos" || !check.HasSuffix(entry.Str(), ".so")) {
