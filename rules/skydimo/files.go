@@ -201,7 +201,7 @@ func checkSkyignore(pass *lint.Pass) {
 	if rules == nil {
 		return
 	}
-	needed := neededFiles(pass.Manifest, ".")
+	needed := append(neededFiles(pass.Manifest, "."), moduleFiles(pass.Package)...)
 	for _, child := range members(pass.Package) {
 		if doc := pass.JSON(path.Join(child, check.ManifestName)); doc != nil {
 			needed = append(needed, neededFiles(doc.Root, child)...)

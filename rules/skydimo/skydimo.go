@@ -57,5 +57,8 @@ var Platform = &lint.Platform{
 		dependencyBehaviorInvalid, dependencyUnknown, dependencyCondition, dependencyUnreachable, dependencyCycle,
 
 		localeInvalid, localeKeyMissing, localeKeyPartial, localesNotInline,
+
+		luaSyntax, moduleMissing, moduleCaseMismatch, entryReturnsNoTable, callbackUnknown, callbackTakesSelf, outputMissing,
+		permissionMissing, permissionUnused, shellWithoutPermission, apiUnavailable, apiMisspelt, globalUndefined, paramUndeclared,
 	},
 }

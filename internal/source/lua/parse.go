@@ -314,8 +314,10 @@ func (p *parser) assignmentOrCall() Node {
 	}
 	targets := []Node{first}
 	for p.accept(",") {
+		p.descend() // Lua counts each target as a level
 		targets = append(targets, p.suffixed())
 	}
+	p.depth -= len(targets) - 1
 	if !p.accept("=") {
 		p.expected("an assignment or a call")
 	}

@@ -1,0 +1,104 @@
+package skydimo
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/source/lua"
+	"github.com/driverlint/driverlint/internal/spell"
+	"github.com/driverlint/driverlint/lint"
+)
+
+var paramUndeclared = &lint.Rule{
+	ID:       "skydimo/PARAM_UNDECLARED",
+	Severity: lint.Warning,
+	Summary:  "on_params reads a parameter that the manifest does not declare",
+	Why:      "Users get no control for it, so it stays nil. Keys that start with `__` are Core's. An older key that is read only when a declared one gives nothing is left alone.",
+	Check:    checkParamReads,
+}
+
+func checkParamReads(pass *lint.Pass) {
+	prog, params := programOf(pass.Package), pass.Manifest.Get("params")
+	if typeOf(pass) != effect || !params.Absent() && !params.Is(jsontree.Array) {
+		return
+	}
+	var keys []string
+	for _, param := range params.Items() {
+		if !pass.Sound(param.Get("key")) {
+			return
+		}
+		keys = append(keys, param.Get("key").Str())
+	}
+	reads, seen := prog.paramReads(), once{}
+	for _, f := range reads {
+		seen[f.key.Value] = seen[f.key.Value] || f.set
+	}
+	declared := slices.DeleteFunc(slices.Clone(reads), func(f field) bool { return !slices.Contains(keys, f.key.Value) })
+	for _, f := range reads {
+		name := f.key.Value
+		if slices.Contains(keys, name) || strings.HasPrefix(name, "__") || !seen.first(name) || prog.entry().isFallback(f, declared) {
+			continue
+		}
+		draft := pass.Reportf(prog.entry().at(f.key), "parameter %q is not in the manifest's params, so users cannot set it", name).
+			Hintf("declare it, or stop reading it").About(name).See(keyOrHome(pass, "params"), "parameters are declared here")
+		if near := spell.Nearest(name, keys); near != "" {
+			draft.Hintf("did you mean %q?", near)
+		}
+	}
+}
+
+// paramReads lists the fields that the entry takes from the argument of on_params.
+func (prog *program) paramReads() []field {
+	for _, f := range slices.Backward(prog.exports()) {
+		function, ok := lua.Resolve(f.value).(*lua.Function)
+		if ok && f.key.Value == "on_params" && len(function.Params) > 0 && function.Params[0].Name != "self" && prog.entry().keeps(function.Params[0]) {
+			return prog.entry().fieldsOf(func(n lua.Node) bool { return names(n, function.Params[0]) })
+		}
+	}
+	return nil
+}
+
+func names(n lua.Node, variable *lua.Variable) bool {
+	name, ok := n.(*lua.Name)
+	return ok && name.Local == variable
+}
+
+// keeps reports whether a variable is never assigned to, other than by "p = p or default".
+func (s *script) keeps(variable *lua.Variable) bool {
+	return !slices.ContainsFunc(variable.Uses, func(use *lua.Name) bool {
+		if !use.Write {
+			return false
+		}
+		assign := s.parents[use].(*lua.Assign)
+		value, ok := assign.Values[0].(*lua.Binary)
+		return !ok || len(assign.Targets) > 1 || value.Op != "or" || !names(value.Left, variable)
+	})
+}
+
+// isFallback reports whether a read counts only when a declared key gives nothing: after its "or", or in its "else".
+func (s *script) isFallback(f field, declared []field) bool {
+	var n lua.Node = f.key
+	for range maxClimb {
+		var first lua.Node
+		switch parent := s.parents[n].(type) {
+		case nil:
+			return false
+		case *lua.Binary:
+			if parent.Op == "or" && parent.Right == n {
+				first = parent.Left
+			}
+		case *lua.If:
+			if n != parent.Conditions[0] && n != parent.Blocks[0] {
+				first = parent.Conditions[0]
+			}
+		}
+		if first != nil && slices.ContainsFunc(declared, func(other field) bool {
+			return first.Span().Start <= other.key.Span().Start && other.key.Span().End <= first.Span().End
+		}) {
+			return true
+		}
+		n = s.parents[n]
+	}
+	return false
+}

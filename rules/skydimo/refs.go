@@ -1,0 +1,131 @@
+package skydimo
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/driverlint/driverlint/internal/source/lua"
+	"github.com/driverlint/driverlint/internal/text"
+)
+
+// A ref is an expression that stands for a global or a field below one, such as "ext.net.tcp".
+type ref struct {
+	script *script
+	node   lua.Node
+	path   string
+	role   role
+	// tested says that the code checks whether the value exists.
+	tested bool
+	// call is set for the role called.
+	call *lua.Call
+}
+
+// A role is what the code does with a ref.
+type role int
+
+const (
+	escaped  role = iota // it goes where it cannot be followed, or is indexed by a computed key
+	called               // directly or through pcall
+	indexed              // by a constant key, which makes a longer ref
+	written              // it is assigned to
+	harmless             // it is only checked, given an alias, or passed as a method's self
+)
+
+func (r ref) Place() text.Place { return r.script.at(r.node) }
+
+// root is the global that the path starts with.
+func (r ref) root() string {
+	root, _, _ := strings.Cut(r.path, ".")
+	return root
+}
+
+// shown is the path as users write it.
+func (r ref) shown() string { return strings.Replace(r.path, "device.", "device:", 1) }
+
+func (r *ref) classify() {
+	n := r.node
+	for range maxClimb {
+		switch parent := r.script.parents[n].(type) {
+		case *lua.Paren:
+		case *lua.Binary:
+			if parent.Op != "and" && parent.Op != "or" {
+				if isNil(parent.Left) || isNil(parent.Right) {
+					r.role, r.tested = harmless, true
+				}
+				return
+			}
+			if r.tested = r.tested || parent.Left == n; parent.Left == n && parent.Op == "and" {
+				r.role = harmless
+				return
+			}
+		default:
+			r.classifyIn(parent, n)
+			return
+		}
+		n = r.script.parents[n]
+	}
+}
+
+// classifyIn judges by the parent of n, an expression that may have the ref's value.
+func (r *ref) classifyIn(parent, n lua.Node) {
+	followed := lua.Path(n) == r.path
+	switch parent := parent.(type) {
+	case *lua.If:
+		r.role, r.tested = harmless, true
+	case *lua.Unary:
+		if parent.Op == "not" {
+			r.role, r.tested = harmless, true
+		}
+	case *lua.Index:
+		if _, constant := lua.StringOf(parent.Key); constant && followed && parent.Object == n {
+			r.role = indexed
+		}
+	case *lua.Assign:
+		if slices.Contains(parent.Targets, n) {
+			r.role = written
+		}
+	case *lua.Local:
+		if followed && slices.ContainsFunc(parent.Variables, func(v *lua.Variable) bool { return v.Value == n && !v.Reassigned }) {
+			r.role = harmless
+		}
+	case *lua.Call:
+		switch function, _, _ := parent.Target(); {
+		case function == n:
+			r.role, r.call = called, parent
+		case lua.Path(function) == "type":
+			r.role, r.tested = harmless, true
+		case strings.HasPrefix(lua.Path(function), r.path+"."):
+			r.role = harmless
+		}
+	}
+}
+
+func isNil(n lua.Node) bool {
+	literal, ok := n.(*lua.Literal)
+	return ok && literal.Text == "nil"
+}
+
+// uses yields the refs that need their value to exist, leaving out what the plugin defines itself.
+func (prog *program) uses(yield func(ref) bool) {
+	for _, r := range prog.refs {
+		if r.role != harmless && !prog.defined[r.root()] && !prog.defined[r.path] && !yield(r) {
+			return
+		}
+	}
+}
+
+// mayReach reports whether the code names an API, or hands on a table that holds it.
+func (prog *program) mayReach(api string) bool {
+	return slices.ContainsFunc(prog.refs, func(r ref) bool {
+		return r.path == api || r.role == escaped && strings.HasPrefix(api, r.path+".")
+	})
+}
+
+// A once lets a rule report each thing a single time.
+type once map[string]bool
+
+func (o once) first(key string) bool {
+	seen := o[key]
+	o[key] = true
+	return !seen
+}
