@@ -93,7 +93,7 @@ func TestValidSyntaxIsNeverAFault(t *testing.T) {
 			}
 		}
 	}
-	for _, source := range []string{"{ using a = b(); }", "a = '\xff'", "// \xff", "a = tag`\\u`", "class A { a\nb\n*c() {} }", "class A { get\na() {} }", "let\na", "a = b.default // c\n\n d()", "a.in\n++b", "a = {async * [b]() {}}", "a = `${`${b}`}`"} {
+	for _, source := range []string{"{ using a = b(); }", "a = '\xff'", "// \xff", "a = tag`\\u`", "class A { a\nb\n*c() {} }", "class A { get\na() {} }", "let\na", "static\n\na = 1", "class A { get\n=\n2 }", "async () => { for /**/ await (const a of b); }", "a = b.default // c\n\n d()", "a.in\n++b", "a = {async * [b]() {}}", "a = `${`${b}`}`"} {
 		if _, fault := read(source, CommonJS); fault != nil {
 			t.Errorf("%s: %s", source, fault.Message)
 		}

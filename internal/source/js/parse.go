@@ -142,7 +142,7 @@ func offset(source string, fault *parser.Error) int {
 var (
 	doubtfulMessage = regexp.MustCompile(`UTF-8|Unicode escape|escaped characters|dynamic import|for-in|left-hand side|'super'|` +
 		`Comma is not allowed|Label '|Undefined label|Illegal continue|single-statement|reserved word|^Class|egular expression`)
-	doubtfulCode = regexp.MustCompile(`\busing\s+[\pL_$]|\b(with|assert)\s*\{|\bimport\s*\.|\bimport\s+(defer|source)\b|<!--|-->|` +
+	doubtfulCode = regexp.MustCompile(`\busing\s+[\pL_$]|\b(with|assert)\s*\{|\bawait\s*\((const|let|var)\b|\bimport\s*\.|\bimport\s+(defer|source)\b|<!--|-->|` +
 		`\bas\s*["']|["']\s*as\b|\b(export|async)\s*\*|\\u|\\[0-9]|(^|[^\w.])0[0-9]|\bfor\s*\(.*\bin\b|\?\.[0-9#]|` +
 		`\b(let|yield|await|async|static|get|set|of|as|from)\s*([=;,.:)}]|$)|\b(yield|static|accessor)\b|\b` + keywords + `\s*(//.*)?$`)
 	word = regexp.MustCompile(`^[\w$]+`)
@@ -154,9 +154,13 @@ func syntaxError(file *text.File, at int, message string) *SyntaxError {
 	if doubtfulMessage.MatchString(message) || size > 0 && first >= utf8.RuneSelf && !strings.ContainsRune("“”‘’", first) {
 		return nil
 	}
-	for _, near := range []int{max(line-1, 1), line} {
-		if doubtfulCode.MatchString(file.Slice(file.Line(near))) {
+	// The parser may notice only a little later, so two earlier lines that are not blank count too.
+	for left := 3; left > 0 && line > 0; line-- {
+		code := strings.TrimSpace(file.Slice(file.Line(line)))
+		if doubtfulCode.MatchString(code) {
 			return nil
+		} else if code != "" {
+			left--
 		}
 	}
 	if message == "Unexpected token ILLEGAL" {
