@@ -71,7 +71,7 @@ a: function f() {}
 if (a) function f() {}
 do {} while (a) b();
 try {} catch {}
-var \u{61}, ℘, a·, 𠮷, a‌b;
+var \u{61}, ℘, a·, 𠮷;
 a = "\u{10FFFF}\u{0000000061}";
 f(a,); (a,) => 1; async (a, ...b) => 1; async a => 1; async(a, ...b); (...[a]) => 1; ({a = 1}) => 1;
 a = (b ?? c) || d; e = (-1) ** 2; f = (a || b) ?? c; g = a++ ** 2;
@@ -93,7 +93,7 @@ func TestValidSyntaxIsNeverAFault(t *testing.T) {
 			}
 		}
 	}
-	for _, source := range []string{"{ using a = b(); }", "a = '\xff'", "// \xff", "a = tag`\\u`", "class A { a\nb\n*c() {} }", "class A { get\na() {} }", "let\na", "static\n\na = 1", "class A { get\n=\n2 }", "async () => { for /**/ await (const a of b); }", "a = b.default // c\n\n d()", "a.in\n++b", "a = {async * [b]() {}}", "a = `${`${b}`}`"} {
+	for _, source := range []string{"{ using a = b(); }", "a = '\xff'", "// \xff", "a = tag`\\u`", "class A { a\nb\n*c() {} }", "class A { get\na() {} }", "let\na", "var a\u200cb", "static\n\na = 1", "class A { get\n=\n2 }", "async () => { for /**/ await (const a of b); }", "a = b.default // c\n\n d()", "a.in\n++b", "a = {async * [b]() {}}", "a = `${`${b}`}`"} {
 		if _, fault := read(source, CommonJS); fault != nil {
 			t.Errorf("%s: %s", source, fault.Message)
 		}
