@@ -17,7 +17,7 @@ var provided = regexp.MustCompile(`(?i)^(PORT|DRIVER_WS_PORT|(HAPTIQUE|HOS|NODE|
 	`APPDATA|LOCALAPPDATA|PROGRAMDATA|PROGRAMFILES|SYSTEMROOT|WINDIR|COMSPEC|VIRTUAL_ENV|LD_LIBRARY_PATH|DEBUG|CI|NO_COLOR|FORCE_COLOR)$`)
 
 // settingsLibrary matches the libraries that read or set variables on the driver's behalf.
-var settingsLibrary = regexp.MustCompile(`env|conf|settings|decouple|^(pydantic|click|typer|yargs|commander|convict|rc|boto3)$|aws`)
+var settingsLibrary = regexp.MustCompile(`env|conf|settings|decouple|^(click|typer|yargs|commander|convict|rc|boto3)$|aws`)
 
 var portableName = regexp.MustCompile(`^[A-Za-z_]\w*$`)
 
@@ -76,12 +76,15 @@ func compareEnv(pass *lint.Pass) envGap {
 
 // mayRead reports whether a variable could be read in a way that the code does not spell out.
 func (c *code) mayRead(name string) bool {
-	owner, _, _ := strings.Cut(strings.ToLower(name), "_")
-	return c.openEnv || c.partial || c.spawns ||
-		slices.ContainsFunc(c.literals, func(l literal) bool { return l.text == name }) ||
-		slices.ContainsFunc(c.libraries, func(l library) bool {
-			return len(c.reads) == 0 || strings.Contains(strings.ToLower(l.name), owner) || settingsLibrary.MatchString(l.name)
-		})
+	if c.openEnv || c.partial || c.spawns || slices.ContainsFunc(c.literals, func(l literal) bool { return l.text == name }) {
+		return true
+	}
+	// ACME_KEY may be for the library acme, unless the code reads other ACME_ variables itself.
+	owner, _, _ := strings.Cut(name, "_")
+	ownPrefix := slices.ContainsFunc(c.reads, func(r envRead) bool { return strings.HasPrefix(r.name, owner+"_") })
+	return c.names["BaseSettings"] || slices.ContainsFunc(c.libraries, func(l library) bool {
+		return len(c.reads) == 0 || !ownPrefix && strings.Contains(fold(l.name), fold(owner)) || settingsLibrary.MatchString(l.name)
+	})
 }
 
 var envNeverRead = &lint.Rule{

@@ -152,6 +152,11 @@ var accessSpellings = map[string]string{
 	"rw": "R/W", "wr": "R/W", "readwrite": "R/W",
 }
 
+// meantAccess returns Muxit's spelling of an access, or "".
+func meantAccess(written string) string {
+	return accessSpellings[strings.NewReplacer("/", "", "-", "", "_", "", " ", "").Replace(strings.ToLower(written))]
+}
+
 var jsAccessInvalid = &lint.Rule{
 	ID:       "muxit/JS_ACCESS_INVALID",
 	Severity: lint.Warning,
@@ -167,7 +172,7 @@ var jsAccessInvalid = &lint.Rule{
 			at := s.At(property.node)
 			draft := pass.Reportf(at, "access %q of %q is not a spelling that Muxit knows, so it never polls the property", property.access, property.name).
 				Hintf(`write "R", "W" or "R/W"`).About(property.name)
-			if meant := accessSpellings[strings.NewReplacer("/", "", "-", "", "_", "", " ", "").Replace(strings.ToLower(property.access))]; meant != "" {
+			if meant := meantAccess(property.access); meant != "" {
 				draft.Hintf("write %q", meant).Fix(text.Edit{Span: text.Span{Start: at.Span.Start + 1, End: at.Span.End - 1}, Text: meant})
 			}
 		}

@@ -41,6 +41,7 @@ var Platform = &lint.Platform{
 		imagePathUnsafe, imageMissing, changelogMissing, changelogVersionMissing,
 
 		pythonRunMissing, pythonRunInvalid, pythonMetaMissing, pythonMetaInvalid, pythonArgumentInvalid,
+		pythonAccessInvalid, pythonVersionMismatch, pythonStreamUndeclared,
 
 		jsSyntax, jsDefaultExportMissing, jsMetaMissing, jsMethodMissing, jsAccessInvalid, jsArrowThis, jsVersionMismatch,
 		jsTextBanned, jsImportStripped, jsExportForbidden, jsGlobalUnavailable, jsHostCallAtLoad,

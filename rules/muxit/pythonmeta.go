@@ -1,9 +1,11 @@
 package muxit
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/source/python"
+	"github.com/driverlint/driverlint/internal/spell"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
@@ -126,5 +128,100 @@ var pythonArgumentInvalid = &lint.Rule{
 				}
 			}
 		}
+	},
+}
+
+var pythonAccessInvalid = &lint.Rule{
+	ID:       "muxit/PYTHON_ACCESS_INVALID",
+	Severity: lint.Warning,
+	Summary:  "a property's access in META is not R, W or R/W",
+	Why:      jsAccessInvalid.Why,
+	Check: func(pass *lint.Pass) {
+		e, meta := pythonMeta(pass.Package)
+		seen := map[text.Span]bool{} // properties may share a constant
+		for _, property := range meta.Get("properties").Members() {
+			access := property.Get("access")
+			if !access.Is(python.String) || slices.Contains([]string{"R", "W", "R/W"}, access.Text) || seen[access.Span] {
+				continue
+			}
+			seen[access.Span] = true
+			draft := pass.Reportf(e.file.At(access.Span), "access %q of %q is not a spelling that Muxit knows, so it never polls the property", access.Text, property.Key.Text).
+				Hintf(`write "R", "W" or "R/W"`).About(property.Key.Text)
+			if meant := meantAccess(access.Text); meant != "" {
+				inside := text.Span{Start: access.Span.Start + 1, End: access.Span.End - 1}
+				if draft.Hintf("write %q", meant); e.file.Slice(inside) == access.Text {
+					draft.Fix(text.Edit{Span: inside, Text: meant})
+				}
+			}
+		}
+	},
+}
+
+var pythonVersionMismatch = &lint.Rule{
+	ID:       "muxit/PYTHON_VERSION_MISMATCH",
+	Severity: lint.Warning,
+	Summary:  "the version in META is not the manifest's",
+	Why:      "The marketplace goes by the manifest, and the running driver reports the version in `META`, so users see two versions of one driver.",
+	Check: func(pass *lint.Pass) {
+		e, meta := pythonMeta(pass.Package)
+		version, manifest := meta.Get("version"), pass.Manifest.Get("version")
+		if version.Is(python.String) && pass.Sound(manifest) && version.Text != manifest.Str() {
+			pass.Reportf(e.file.At(version.Span), "META's version %q is not the manifest's %s, so the driver reports another version than was installed", version.Text, manifest.Show()).
+				Hintf("give both the same version").About("version").See(manifest, "the manifest's version")
+		}
+	},
+}
+
+// pythonStreams lists the streams in META, and says whether that is all of them.
+func pythonStreams(meta *python.Value) (names []string, complete bool) {
+	streams := meta.Get("streams")
+	if streams == nil {
+		return nil, meta.Is(python.Dict) && !meta.Open
+	}
+	complete = streams.Is(python.List) && !streams.Open
+	for _, stream := range streams.Items {
+		names, complete = append(names, stream.Text), complete && stream.Is(python.String)
+	}
+	return names, complete
+}
+
+var pythonStreamUndeclared = &lint.Rule{
+	ID:       "muxit/PYTHON_STREAM_UNDECLARED",
+	Severity: lint.Warning,
+	Summary:  "the driver emits a stream that META does not declare",
+	Why:      "Dashboards and scripts learn of a driver's streams from `streams` in `META`.",
+	Check: func(pass *lint.Pass) {
+		e, meta := pythonMeta(pass.Package)
+		declared, complete := pythonStreams(meta)
+		if !complete || e.Bindings("emit") > 0 {
+			return
+		}
+		class := e.driverClass()
+		e.Walk(func(s *python.Statement) {
+			owner := s.Parent
+			for owner != nil && owner.Keyword() != "class" {
+				owner = owner.Parent
+			}
+			if owner != class.Statement {
+				return
+			}
+			python.Scan(s.Tokens, func(list []python.Token, i int) {
+				name, end := e.Dotted(list, i)
+				if name != "self.emit" || !python.At(list, end).Is("(") {
+					return
+				}
+				arguments, _ := python.Arguments(list[end])
+				if len(arguments) == 0 {
+					return
+				}
+				if stream := e.Value(arguments[0]); stream.Is(python.String) && !slices.Contains(declared, stream.Text) {
+					draft := pass.Reportf(e.file.At(python.SpanOf(arguments[0])), "the stream %q is not among META's streams, so Muxit offers it to nobody", stream.Text).
+						Hintf(`add %q to "streams" in META`, stream.Text).About(stream.Text).See(e.file.At(meta.Span), "META is here")
+					if near := spell.Nearest(stream.Text, declared); near != "" {
+						draft.Hintf("write %q, as META does", near)
+					}
+				}
+			})
+		})
 	},
 }
