@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/lfs"
 	"github.com/driverlint/driverlint/internal/source/lua"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -22,6 +23,8 @@ var luaSyntax = &lint.Rule{
 		for _, s := range programOf(pass.Package).scripts {
 			if s.file.Encoding.Width != 0 {
 				pass.Reportf(s.file.At(text.Span{}), "the file is saved as %s, which Lua cannot read", s.file.Encoding).Hintf("save it as UTF-8").FixEncoding()
+			} else if s.fault != nil && lfs.IsPointer([]byte(s.file.Text)) {
+				pass.Reportf(s.file.At(s.file.Line(1)), "the file is a Git LFS pointer, not Lua, so Core cannot load it").Hintf(`run "git lfs pull"`)
 			} else if s.fault != nil && !s.fault.TooDeep {
 				draft := pass.Reportf(s.file.At(s.fault.Span), "%s, so Core cannot load the file", s.fault.Message).Hintf("correct it; Core runs Lua 5.4")
 				if s.fault.Opening != (text.Span{}) {

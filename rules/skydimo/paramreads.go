@@ -53,10 +53,47 @@ func (prog *program) paramReads() []field {
 	for _, f := range slices.Backward(prog.exports()) {
 		function, ok := lua.Resolve(f.value).(*lua.Function)
 		if ok && f.key.Value == "on_params" && len(function.Params) > 0 && function.Params[0].Name != "self" && prog.entry().keeps(function.Params[0]) {
-			return prog.entry().fieldsOf(func(n lua.Node) bool { return names(n, function.Params[0]) })
+			holders := prog.entry().holders(function.Params[0])
+			return prog.entry().fieldsOf(func(n lua.Node) bool {
+				name, ok := n.(*lua.Name)
+				return ok && holders[name.Local]
+			})
 		}
 	}
 	return nil
+}
+
+// holders returns a parameter and the variables that get its value and no other:
+// a local that is set only to it, or the parameter of a local function that is called only with it.
+func (s *script) holders(param *lua.Variable) map[*lua.Variable]bool {
+	holders := map[*lua.Variable]bool{param: true}
+	for _, use := range param.Uses {
+		switch parent := s.parents[use].(type) {
+		case *lua.Assign:
+			target, ok := parent.Targets[0].(*lua.Name)
+			if ok && parent.Values[0] == use && target.Local != nil && !holders[target.Local] && startsEmpty(target.Local) &&
+				!slices.ContainsFunc(target.Local.Uses, func(other *lua.Name) bool { return other.Write && other != target }) {
+				holders[target.Local] = true
+			}
+		case *lua.Call:
+			callee, named := parent.Func.(*lua.Name)
+			function, ok := lua.Resolve(parent.Func).(*lua.Function)
+			if !named || !ok || callee.Local.Value != function || len(callee.Local.Uses) > 1 {
+				continue
+			}
+			for i, receiver := range function.Params {
+				if i < len(parent.Args) && parent.Args[i] == use && s.keeps(receiver) {
+					holders[receiver] = true
+				}
+			}
+		}
+	}
+	return holders
+}
+
+func startsEmpty(variable *lua.Variable) bool {
+	table, ok := variable.Value.(*lua.Table)
+	return variable.Value == nil || isNil(variable.Value) || ok && len(table.Fields) == 0
 }
 
 func names(n lua.Node, variable *lua.Variable) bool {

@@ -60,8 +60,9 @@ var programOf = lint.Memo(func(p *lint.Package) *program {
 		return prog
 	}
 	prog.load(p, name, true)
-	for i := 0; i < len(prog.requires); i++ { // loading a module adds to the list
-		r := &prog.requires[i]
+	for done := 0; done < len(prog.requires); { // loading a module adds to the list
+		r := &prog.requires[done]
+		done++
 		if r.found = findModule(p, r.name, path.Dir(name)); r.found.Present() || r.found.Status == vfs.WrongCase {
 			prog.load(p, r.found.Name, r.certain)
 		} else {
