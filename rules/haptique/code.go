@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/lfs"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
@@ -84,7 +85,7 @@ var codeOf = lint.Memo(func(p *lint.Package) *code {
 		return nil
 	}
 	c := &code{file: p.Text(name), names: map[string]bool{}}
-	if c.file == nil || !read(c, p) {
+	if c.file == nil || lfs.IsPointer([]byte(c.file.Text)) || !read(c, p) {
 		return nil
 	}
 	return c

@@ -109,7 +109,7 @@ func (r pythonReader) output(name string, list []python.Token, start, end int) {
 	call := python.At(list, end)
 	isPrint := name == "print" || name == "builtins.print"
 	switch {
-	case name == "sys.stdout" && (call.Is("=") || call.Is(",") && python.Index(list[end:], "=") >= 0),
+	case name == "sys.stdout" && (call.Is("=") || call.Is(",") && python.Index(list[end:min(end+16, len(list))], "=") >= 0),
 		name == "contextlib.redirect_stdout", name == "os.dup2",
 		isPrint && (call.Is("=") || python.At(list, start-1).Is("def")):
 		r.redirected = true

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/lfs"
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -34,7 +35,7 @@ var pythonEntryOf = lint.Memo(func(p *lint.Package) *pythonEntry {
 		return nil
 	}
 	file := p.Text(name.Str())
-	if file == nil {
+	if file == nil || lfs.IsPointer([]byte(file.Text)) {
 		return nil
 	}
 	e := &pythonEntry{Module: python.Parse(file.Text), file: file}

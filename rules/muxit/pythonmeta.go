@@ -17,16 +17,24 @@ func pythonMeta(p *lint.Package) (*pythonEntry, *python.Value) {
 		return nil, nil
 	}
 	class := e.driverClass()
-	if class == nil || class.Attribute("META") == nil {
+	if class == nil || class.Attribute("META") == nil || !e.extendsDriver(class) || e.Mentions("metaclass") > 0 || e.Altered("META") {
 		return e, nil
 	}
-	declarations := 0
+	// self.META is read after the scan. Any other mention may change it before.
+	others := e.Mentions("META")
 	for _, other := range e.Classes {
 		if other.Attribute("META") != nil {
-			declarations++
+			others--
 		}
 	}
-	if e.Bindings("META") > declarations || e.Altered("META") {
+	e.Walk(func(s *python.Statement) {
+		python.Scan(s.Tokens, func(list []python.Token, i int) {
+			if list[i].Is("META") && python.At(list, i-2).Is("self") && python.At(list, i-1).Is(".") && !python.At(list, i+1).Is("=") {
+				others--
+			}
+		})
+	})
+	if others > 0 {
 		return e, nil
 	}
 	return e, e.Value(class.Attribute("META"))

@@ -30,6 +30,7 @@ type usage struct {
 	value    []Token // what the top level assigns to it
 	bindings int     // errs on the high side
 	mentions int     // as an attribute too
+	opaque   bool    // its value was read, and is not known
 	altered  bool    // it may be changed in place
 }
 

@@ -92,9 +92,10 @@ func (r *reader) value(tokens []Token, depth int) *Value {
 	case first.Is("True") || first.Is("False"):
 		v.Kind, v.Text = Bool, first.Text
 	case first.Kind == Name:
-		if use := r.uses[first.Text]; use != nil && use.bindings == 1 && use.value != nil {
+		if use := r.uses[first.Text]; use != nil && use.bindings == 1 && use.value != nil && !use.opaque {
 			// A collection that is mentioned anywhere else may be changed there.
-			if constant := r.value(use.value, depth+1); constant.Kind < List || use.mentions == 2 && !use.altered {
+			constant := r.value(use.value, depth+1)
+			if use.opaque = constant.Kind == Unknown || constant.Kind >= List && (use.mentions > 2 || use.altered); !use.opaque {
 				return constant
 			}
 		}
