@@ -1,6 +1,7 @@
 package python
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/text"
@@ -107,6 +108,12 @@ func (m *Module) readImport(s *Statement) {
 	}
 }
 
+var (
+	comparisons = []string{"==", "!=", "<=", ">="}
+	// readers are the methods that leave a dict as it is.
+	readers = []string{"get", "keys", "items", "values", "copy"}
+)
+
 func (m *Module) countUses(s *Statement) {
 	if name, value := s.Assignment(); value != nil && s.Parent == nil {
 		m.use(name.Text).value = value
@@ -120,7 +127,7 @@ func (m *Module) countUses(s *Statement) {
 		targets = At(s.Tokens, Index(s.Tokens, "in")).Span.Start
 	default:
 		for _, token := range s.Tokens {
-			if token.Kind == Operator && strings.HasSuffix(token.Text, "=") && !strings.Contains(" == != <= >= ", " "+token.Text+" ") {
+			if token.Kind == Operator && strings.HasSuffix(token.Text, "=") && !slices.Contains(comparisons, token.Text) {
 				targets = token.Span.Start
 			}
 		}
@@ -134,7 +141,7 @@ func (m *Module) countUses(s *Statement) {
 		target := list[i].Span.Start < targets
 		switch {
 		case after.Is("."):
-			use.altered = use.altered || target || !strings.Contains(" get keys items values copy ", " "+At(list, i+2).Text+" ")
+			use.altered = use.altered || target || !slices.Contains(readers, At(list, i+2).Text)
 		case after.Is("["):
 			use.altered = use.altered || target || subscriptCalled(list, i)
 		case target || after.Is(":=") || before.Is("as") || before.Is("for") || before.Is("lambda"):
@@ -148,7 +155,7 @@ func subscriptCalled(list []Token, i int) bool {
 	for i++; At(list, i).Is("["); {
 		i++
 	}
-	return At(list, i).Is(".") && !strings.Contains(" get keys items values copy ", " "+At(list, i+1).Text+" ")
+	return At(list, i).Is(".") && !slices.Contains(readers, At(list, i+1).Text)
 }
 
 // Assignment reads `name = value` and `name: type = value`. The value is nil for any other statement.

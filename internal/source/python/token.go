@@ -1,6 +1,7 @@
 package python
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -114,6 +115,8 @@ func (s *scanner) tokens(stop string) []Token {
 	return list
 }
 
+var stringPrefixes = strings.Fields("r u b f t br rb fr rf tr rt")
+
 var operators = []string{
 	"**=", "//=", ">>=", "<<=", "...", "**", "//", ">>", "<<", "->", ":=",
 	"==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "@=",
@@ -138,7 +141,7 @@ func (s *scanner) token() Token {
 		for kind = Name; s.pos < len(s.src) && isWord(s.src[s.pos]); {
 			s.pos++
 		}
-		if (s.at(`"`) || s.at("'")) && s.pos-start <= 2 && strings.Contains(" r u b f t br rb fr rf tr rt ", " "+strings.ToLower(s.src[start:s.pos])+" ") {
+		if (s.at(`"`) || s.at("'")) && slices.Contains(stringPrefixes, strings.ToLower(s.src[start:s.pos])) {
 			return s.quoted(start)
 		}
 	case strings.IndexByte("+-*/%&|^~<>=!.,:;@", c) < 0:
