@@ -61,6 +61,9 @@ func (s *Script) Lookup(path ...string) (value ast.Expression, certain bool) {
 			return nil, false
 		}
 	}
+	if len(path) > 1 && s.namedTwice(path[0]) {
+		return nil, false
+	}
 	value = s.Export.AssignExpression
 	for i, name := range path {
 		object := s.Object(value)
@@ -83,6 +86,19 @@ func (s *Script) reshapes() bool {
 		}
 	}
 	return false
+}
+
+// namedTwice reports whether a field's name is also another key or a string, as in Object.assign(this, { meta }).
+func (s *Script) namedTwice(field string) bool {
+	count := 0
+	for _, n := range s.Nodes {
+		if literal, ok := n.(*ast.StringLiteral); ok && literal.Value.String() == field {
+			count++
+		} else if short, ok := n.(*ast.PropertyShort); ok && short.Name.Name.String() == field {
+			count++
+		}
+	}
+	return count > 1
 }
 
 func (s *Script) unpacks(n ast.Node, name string) bool {
@@ -128,6 +144,9 @@ func (s *Script) keeps(n ast.Node, path []string) bool {
 	parent := s.Parent(n)
 	if object, name := s.Member(parent); object == n {
 		if len(path) > 0 {
+			if call, ok := s.Parent(parent).(*ast.CallExpression); ok && call.Callee == parent {
+				return false // a method may change its object
+			}
 			return name != "" && name != path[0] || !s.Written(parent) && s.keeps(parent, path[1:])
 		}
 		return !s.Written(parent) && !slices.Contains([]string{"push", "unshift", "splice"}, name)
@@ -186,7 +205,11 @@ func (s *Script) MetaString(field string) (string, text.Place) {
 	}
 	for _, n := range s.Nodes {
 		object, name := s.Member(n)
-		if _, outer := s.Member(object); name == field && s.Written(n) && (outer == "meta" || s.Resolve(object) == s.Meta().Node) {
+		written := name == field && s.Written(n)
+		if call, ok := n.(*ast.CallExpression); ok && len(call.ArgumentList) > 0 && s.Global(call.Callee) == "Object.assign" {
+			object, written = call.ArgumentList[0], true
+		}
+		if _, outer := s.Member(object); written && (outer == "meta" || s.Resolve(object) == s.Meta().Node) {
 			return "", text.Place{}
 		}
 	}

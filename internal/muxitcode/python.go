@@ -1,11 +1,15 @@
 package muxitcode
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
 )
+
+// quotedMeta finds the name as getattr and setattr take it.
+var quotedMeta = regexp.MustCompile(`["']META["']`)
 
 func pythonDriver(file *text.File) Driver {
 	module := python.Parse(file.Text)
@@ -17,11 +21,14 @@ func pythonDriver(file *text.File) Driver {
 		if !meta.Is(python.Dict) || meta.Open || !slices.Equal(class.Bases, []string{"muxit_driver.Driver"}) {
 			continue
 		}
-		d := Driver{Config: pythonConfigKeys(file, class)}
+		var d Driver
+		if module.Bindings("init") == 1 && module.Mentions("locals") == 0 { // a subclass's init may read more
+			d.Config = pythonConfigKeys(file, class)
+		}
 		if name := meta.Get("name"); name.Is(python.String) {
 			d.Name, d.NameAt = name.Text, file.At(name.Span)
 		}
-		if module.Mentions("META") == 1 { // any other use may add to it through another name
+		if module.Mentions("META") == 1 && !quotedMeta.MatchString(file.Text) { // any other use may add to it through another name
 			d.Properties, d.Actions = pythonSection(file, meta, "properties"), pythonSection(file, meta, "actions")
 		}
 		return d
@@ -46,11 +53,14 @@ func pythonSection(file *text.File, meta *python.Value, key string) *Names {
 
 // pythonConfigKeys lists what init reads as config["key"] or config.get("key"), unless it has any other use for config.
 func pythonConfigKeys(file *text.File, class *python.Class) *Names {
-	for _, method := range class.Body {
+	for i, method := range class.Body {
 		at := python.Index(method.Tokens, "def")
 		parameters := python.Split(python.At(method.Tokens, at+2).Inner, ",")
 		if at < 0 || !python.At(method.Tokens, at+1).Is("init") || len(parameters) != 2 || parameters[1][0].Kind != python.Name {
 			continue
+		}
+		if i > 0 && class.Body[i-1].Tokens[0].Is("@") {
+			return nil // the decorator sees the config too
 		}
 		parameter := parameters[1][0]
 		names := &Names{At: file.At(parameter.Span)}

@@ -134,6 +134,11 @@ type scriptAccess struct {
 
 // scriptAccesses lists the properties whose access is a known string.
 func scriptAccesses(s *muxitcode.Script) []scriptAccess {
+	for _, n := range s.Nodes {
+		if _, name := s.Member(n); name == "access" && s.Written(n) {
+			return nil
+		}
+	}
 	var list []scriptAccess
 	if properties := s.Object(s.Meta().Get("properties").Value); properties != nil {
 		for _, property := range properties.Fields {
@@ -198,6 +203,9 @@ var jsArrowThis = &lint.Rule{
 			owner := s.Function(this)
 			for isArrow(owner) && s.Function(owner) != nil {
 				owner = s.Function(owner)
+			}
+			if _, handedOn := s.Parent(this).(*ast.CallExpression); handedOn {
+				continue // compilers pass it to their async helpers, used or not
 			}
 			if name, ok := methods[owner]; ok {
 				delete(methods, owner)

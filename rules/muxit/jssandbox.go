@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/grafana/sobek/ast"
-	"github.com/grafana/sobek/token"
 
 	"github.com/driverlint/driverlint/internal/muxitcode"
 	"github.com/driverlint/driverlint/internal/source/js"
@@ -96,20 +95,21 @@ var jsGlobalUnavailable = &lint.Rule{
 	Severity: lint.Error,
 	Summary:  "the driver uses a global that Muxit's sandbox lacks",
 	Why: "The sandbox is bare V8 with a few globals of Muxit's: Node's and the browser's are absent, and `eval` and `new Function` throw. " +
-		"Each name is reported once, and not if the file tests for it with `typeof` or uses it in a `try` whose `catch` may be a fallback. " +
+		"Each name is reported once, and not if the file tests for it with `typeof` or supplies it. Nor is a use that may never run or has a fallback: " +
+		"in a `try`, in a function that nothing calls, or behind a constant or a test of the runtime. " +
 		"An undocumented method of `console` or `log` is a warning.",
 	Check: onDriverScript(func(pass *lint.Pass, s *muxitcode.Script) {
-		settled := testedOrSupplied(s)
+		guards, checked := findGuards(s), checkedMethods(s)
 		for use := range js.All[*ast.Identifier](s.File) {
 			name := use.Name.String()
-			if settled[name] || s.Declares(name) {
+			if guards.settled[name] || s.Declares(name) || absentGlobals[name] == "" && loggers[name] == nil || guards.protect(use) {
 				continue
 			}
 			object, method := s.Member(s.Parent(use))
-			if hint := absentGlobals[name]; hint != "" && !inTry(s, use) && (name != "Function" || isCalled(s, use)) {
-				settled[name] = true
+			if hint := absentGlobals[name]; hint != "" && (name != "Function" || isCalled(s, use)) {
+				guards.settled[name] = true
 				pass.Reportf(s.At(use), "%q is not available in Muxit's sandbox, so this throws", name).Hintf("%s", hint).About(name)
-			} else if methods := loggers[name]; methods != nil && object == use && method != "" && !slices.Contains(methods, method) && isCalled(s, s.Parent(use)) {
+			} else if methods := loggers[name]; methods != nil && object == use && method != "" && !checked[name+"."+method] && !slices.Contains(methods, method) && isCalled(s, s.Parent(use)) {
 				pass.Reportf(s.At(s.Parent(use)), "Muxit documents no %s.%s, so this call probably throws", name, method).
 					Hintf("use one of its methods %s", text.List(methods, "or")).About(name + "." + method).As(lint.Warning)
 			}
@@ -117,15 +117,12 @@ var jsGlobalUnavailable = &lint.Rule{
 	}),
 }
 
-// testedOrSupplied returns the globals that the file may check for, or set through globalThis.
-func testedOrSupplied(s *muxitcode.Script) map[string]bool {
+// checkedMethods returns the members of globals, such as "console.info", that the file tests or sets rather than calls.
+func checkedMethods(s *muxitcode.Script) map[string]bool {
 	names := map[string]bool{}
-	for e := range js.All[ast.Expression](s.File) {
-		if test, ok := e.(*ast.UnaryExpression); ok && test.Operator == token.TYPEOF {
-			root, _, _ := strings.Cut(s.Global(test.Operand), ".")
-			names[root] = true
-		} else if object, name := s.Member(e); object != nil && s.Global(object) == "globalThis" {
-			names[name] = true
+	for member := range js.All[*ast.DotExpression](s.File) {
+		if !isCalled(s, member) {
+			names[s.Global(member)] = true
 		}
 	}
 	return names
@@ -141,15 +138,6 @@ func isCalled(s *muxitcode.Script, n ast.Node) bool {
 	return false
 }
 
-func inTry(s *muxitcode.Script, n ast.Node) bool {
-	for outer := range s.Ancestors(n) {
-		if try, ok := s.Parent(outer).(*ast.TryStatement); ok && try.Catch != nil && try.Body == outer {
-			return true
-		}
-	}
-	return false
-}
-
 var hostGlobals = []string{
 	"log", "console", "timestamp", "setTimeout", "setInterval", "clearTimeout", "clearInterval", emitStream, "createSerialTransport", "createTcpTransport",
 }
@@ -160,7 +148,7 @@ var jsHostCallAtLoad = &lint.Rule{
 	Summary:  "the driver calls one of Muxit's globals at the top level",
 	Why:      "The scan evaluates the file without `log`, `console`, the timers and the transports, so the call throws and the driver is never listed.",
 	Check: onDriverScript(func(pass *lint.Pass, s *muxitcode.Script) {
-		tested := testedOrSupplied(s)
+		tested := findGuards(s).settled
 		for call := range js.All[*ast.CallExpression](s.File) {
 			name := s.Global(call.Callee)
 			if root, _, _ := strings.Cut(name, "."); slices.Contains(hostGlobals, root) && !tested[root] && alwaysRunsAtLoad(s, call) {
@@ -173,13 +161,12 @@ var jsHostCallAtLoad = &lint.Rule{
 
 func alwaysRunsAtLoad(s *muxitcode.Script, n ast.Node) bool {
 	for outer := range s.Ancestors(n) {
-		switch outer := outer.(type) {
-		case *ast.IfStatement, *ast.ConditionalExpression, *ast.SwitchStatement, *ast.TryStatement:
+		switch outer.(type) {
+		case *ast.SwitchStatement, *ast.TryStatement, *ast.ForOfStatement, *ast.ForInStatement, *ast.ForStatement, *ast.WhileStatement:
 			return false
-		case *ast.BinaryExpression:
-			if outer.Operator == token.LOGICAL_AND || outer.Operator == token.LOGICAL_OR || outer.Operator == token.COALESCE {
-				return false
-			}
+		}
+		if condition(outer) != nil {
+			return false
 		}
 	}
 	return s.Function(n) == nil

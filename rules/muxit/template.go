@@ -68,7 +68,7 @@ var templateDriverMismatch = &lint.Rule{
 			return
 		}
 		name, known := s.String(value)
-		if known && code.Name != "" && !strings.EqualFold(name, code.Name) && !strings.EqualFold(name, pass.Manifest.Get("name").Str()) {
+		if known && !strings.HasPrefix(name, "$ENV{") && code.Name != "" && !strings.EqualFold(name, code.Name) && !strings.EqualFold(name, pass.Manifest.Get("name").Str()) {
 			pass.Reportf(s.At(value), "the template names the driver %q but the code calls it %q, so a connector made from it does not find this driver", name, code.Name).
 				Hintf("write driver: %q", code.Name).See(code.NameAt, "the driver's name")
 		}

@@ -141,7 +141,7 @@ func offset(source string, fault *parser.Error) int {
 // These match what the parser gets wrong. A match only ever withholds an error.
 var (
 	doubtfulMessage = regexp.MustCompile(`UTF-8|Unicode escape|escaped characters|dynamic import|for-in|left-hand side|'super'|` +
-		`Comma is not allowed|Label '|Undefined label|Illegal continue|single-statement|reserved word|^Class|egular expression`)
+		`Comma is not allowed|Label '|Undefined label|Illegal continue|single-statement|reserved word|^Class|egular expression|numeric literal|formal parameters`)
 	doubtfulCode = regexp.MustCompile(`\busing\s+[\pL_$]|\b(with|assert)\s*\{|\bawait\s*\((const|let|var)\b|\bimport\s*\.|\bimport\s+(defer|source)\b|<!--|-->|` +
 		`\bas\s*["']|["']\s*as\b|\b(export|async)\s*\*|\\u|\\[0-9]|(^|[^\w.])0[0-9]|\bfor\s*\(.*\bin\b|\?\.[0-9#]|` +
 		`\b(let|yield|await|async|static|get|set|of|as|from)\s*([=;,.:)}]|$)|\b(yield|static|accessor)\b|\b` + keywords + `\s*(//.*)?$`)
