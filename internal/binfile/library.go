@@ -7,6 +7,7 @@ import (
 	"debug/pe"
 	"encoding/binary"
 	"errors"
+	"slices"
 	"strings"
 )
 
@@ -111,9 +112,28 @@ func (f *peFile) exports() (names []string, complete bool) {
 	return names, true
 }
 
+// cutShort reports whether a 64-bit ELF file ends before a segment that the loader maps.
+// debug/elf cannot tell, since it fails on the section headers, which come last and are not needed.
+func cutShort(data []byte) bool {
+	var header elf.Header64
+	if _, err := binary.Decode(data, binary.LittleEndian, &header); err != nil ||
+		elf.Class(header.Ident[elf.EI_CLASS]) != elf.ELFCLASS64 || elf.Data(header.Ident[elf.EI_DATA]) != elf.ELFDATA2LSB {
+		return false
+	}
+	size, segments := uint64(len(data)), make([]elf.Prog64, header.Phnum)
+	if _, err := binary.Decode(data[min(header.Phoff, size):], binary.LittleEndian, segments); err != nil {
+		return true
+	}
+	return slices.ContainsFunc(segments, func(s elf.Prog64) bool {
+		return elf.ProgType(s.Type) == elf.PT_LOAD && s.Filesz > size-min(s.Off, size)
+	})
+}
+
 func readELF(data []byte) ([]Library, error) {
 	file, err := elf.NewFile(bytes.NewReader(data))
 	switch {
+	case cutShort(data):
+		return nil, ErrTruncated
 	case err != nil:
 		return nil, ErrUnknown
 	case file.Type != elf.ET_DYN:
