@@ -41,8 +41,19 @@ var builtLibraries = lint.Memo(func(p *lint.Package) []builtLibrary {
 			libraries = append(libraries, builtLibrary{entry, parts, err})
 		}
 	}
-	return libraries
+	return slices.DeleteFunc(slices.Clone(libraries), func(l builtLibrary) bool { return l.builtForAnother(p, libraries) })
 })
+
+// builtForAnother reports whether the file is another entry's. The build folder is searched by file name,
+// which the entries of several CPUs may share.
+func (l builtLibrary) builtForAnother(p *lint.Package, all []builtLibrary) bool {
+	name := vfs.Clean(l.entry.Str())
+	dir, found := p.Product(name)
+	return dir == p.BuildDir && found.Name != name && len(l.loaded()) == 0 && slices.ContainsFunc(all, func(other builtLibrary) bool {
+		otherDir, theirs := p.Product(vfs.Clean(other.entry.Str()))
+		return otherDir == dir && theirs.Name == found.Name && len(other.loaded()) > 0
+	})
+}
 
 // loaded returns the parts that Core would load for the entry's key. Any may do for "default" or a lone path.
 func (l builtLibrary) loaded() []binfile.Library {
