@@ -89,6 +89,8 @@ type Platform struct {
 	Members func(*Package) []string
 	// Registry is nil for a platform that has none.
 	Registry *Registry
+	// ComparesCode reports whether the rules compare a package's code, and not only its manifest, with other packages'.
+	ComparesCode func(*Package) bool
 
 	Schema *shape.Shape
 	// LenientJSON says that the platform's own examples have comments.

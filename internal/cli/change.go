@@ -67,12 +67,13 @@ func (c *change) touchesSettings(j *job) bool {
 	return set[j.config.Path] || j.baselineFile != "" && set[vfs.FromWorkDir(j.baselineFile)]
 }
 
-// needsOthers reports whether these packages cannot be judged alone: an id may have changed,
+// needsOthers reports whether these packages cannot be judged alone: an id may have changed, code may have a rival,
 // a listing may offer an archive, a stray file may belong to a package below, or a submodule may hold any number.
 func (c *change) needsOthers(packages []*lint.Package) bool {
 	set := c.set()
 	return slices.ContainsFunc(packages, func(p *lint.Package) bool {
-		return p.Claim.Manifest == "" || set[p.File(p.Claim.Manifest)] || p.Archive != nil
+		return p.Claim.Manifest == "" || set[p.File(p.Claim.Manifest)] || p.Archive != nil ||
+			p.Platform.ComparesCode != nil && p.Platform.ComparesCode(p)
 	}) || slices.ContainsFunc(c.files, isFolder)
 }
 

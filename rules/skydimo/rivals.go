@@ -48,6 +48,9 @@ func checkMatchConflict(pass *lint.Pass) {
 	}
 }
 
+// mayHaveRival reports whether a controller takes every USB device that it matches.
+func mayHaveRival(p *lint.Package) bool { return len(deviceKeys(p)) > 0 && acceptsAll(p) }
+
 // deviceKey is "" for a rule that matches no USB device.
 func deviceKey(p *lint.Package, rule *jsontree.Node) string {
 	vid, hasVID := parseID(rule.Get("vid"))

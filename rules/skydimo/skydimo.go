@@ -24,6 +24,7 @@ var Platform = &lint.Platform{
 	},
 	SharedExtension: true,
 	Extension:       ".skyplugin",
+	ComparesCode:    mayHaveRival,
 	ManyPerArchive:  true,
 	Members:         members,
 	Schema:          &schema,
