@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/spell"
@@ -41,8 +42,12 @@ func (f *Field) in(object *jsontree.Node) *jsontree.Node {
 func (f *Field) required(object *jsontree.Node) bool { return f.Missing != "" && f.When.holds(object) }
 
 // blank is false for "" in a field that takes any value.
-func (f *Field) blank(n *jsontree.Node) bool {
-	return n.Absent() || f.Kinds != 0 && n.Is(jsontree.String) && strings.TrimSpace(n.Str()) == ""
+func (c *checker) blank(f *Field, n *jsontree.Node) bool {
+	isSpace := c.document.IsSpace
+	if isSpace == nil {
+		isSpace = unicode.IsSpace
+	}
+	return n.Absent() || f.Kinds != 0 && n.Is(jsontree.String) && strings.TrimFunc(n.Str(), isSpace) == ""
 }
 
 func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
@@ -56,7 +61,7 @@ func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
 				c.Issues[len(c.Issues)-1].Fix = nil // renaming both would repeat the key
 			}
 			misspelt = append(misspelt, meant)
-		case !member.Absent() && (!field.blank(member) || !field.required(object)):
+		case !member.Absent() && (!c.blank(field, member) || !field.required(object)):
 			c.value(&field.Shape, member, typeRule)
 		}
 	}
@@ -74,7 +79,7 @@ func (c *checker) object(s *Shape, object *jsontree.Node, typeRule string) {
 				Message: fmt.Sprintf("%s has no %q, %s", c.subject(object), field.Name, field.Doc),
 				Hint:    fmt.Sprintf("add %q: %s", field.Name, field.want()),
 			})
-		case field.blank(n):
+		case c.blank(field, n):
 			c.fault(n, Issue{Rule: field.Missing, Message: fmt.Sprintf("%s is %s, but must be %s", n.Path(), n.Show(), field.Doc), Hint: "write " + field.want()})
 		}
 	}

@@ -28,6 +28,8 @@ type Shape struct {
 	TypeRule string
 	// UnknownRule, on a document's shape, forbids unknown members everywhere in it.
 	UnknownRule string
+	// IsSpace says, for a whole document, what a blank string is made of. The default is unicode.IsSpace.
+	IsSpace func(rune) bool
 	// Title, on a document's shape, is what messages call it. The default is "the manifest".
 	Title string
 	// Want describes a right value, for hints: `a string such as "1.0.0"`.

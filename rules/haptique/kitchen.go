@@ -101,17 +101,13 @@ var listingIDDuplicate = &lint.Rule{
 	ID:       "haptique/LISTING_ID_DUPLICATE",
 	Severity: lint.Error,
 	Summary:  "two Kitchen listings have one id",
-	Why:      "An id is unique in the registry. Listings are compared within one folder, and across the folders of one `packages`.",
+	Why:      "An id is unique in the registry. Listings are compared across the folders of one `packages`. Elsewhere, an author may keep a listing for each release.",
 	Check: func(pass *lint.Pass) {
 		check.DuplicateListing(pass, func(p *lint.Package) []string {
-			if p.Platform != pass.Platform || p.ID == "" {
+			if p.Platform != pass.Platform || p.ID == "" || !inKitchen(p.Dir.Path) {
 				return nil
 			}
-			registry := p.Dir.Path
-			if inKitchen(registry) {
-				registry = path.Dir(registry)
-			}
-			return []string{registry + "\x00" + p.ID}
+			return []string{path.Dir(p.Dir.Path) + "\x00" + p.ID}
 		})
 	},
 }
@@ -157,7 +153,7 @@ var listingKeyMismatch = &lint.Rule{
 	ID:       "haptique/LISTING_KEY_MISMATCH",
 	Severity: lint.Error,
 	Summary:  "a Kitchen listing's driver.key is not its package's",
-	Why:      "HOS compares them before it installs. The package is the ZIP that `downloadUrl` names, or the driver whose folder holds this listing and no other.",
+	Why:      "HOS compares them before it installs. The package is the ZIP that `downloadUrl` names, or the driver whose folder holds this listing and no other. " + check.WhyID,
 	Check:    func(pass *lint.Pass) { offer(pass.Package).CheckID(pass) },
 }
 

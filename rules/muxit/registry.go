@@ -3,6 +3,7 @@ package muxit
 import (
 	"path"
 	"strings"
+	"unicode"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
@@ -40,6 +41,8 @@ func recognizeEntries(folder *lint.Package, names []string) []string {
 		switch {
 		case check.Has(fields, "formatVersion", "entryPoint") > 0, check.Has(fields, "id", "name", "version") == 0:
 			return false
+		case !inDrivers && (check.Has(fields, "id", "name", "version") < 2 || check.Has(fields, "downloadUrl", "downloadURL", "downloadSize", "sha256") == 0):
+			return false // an update feed, or the settings that an entry is made from
 		case fields.Get("minMuxitVersion") != nil, check.HasSuffix(check.Download(fields.Get("downloadUrl")), ".muxdriver"):
 			return true
 		}
@@ -56,7 +59,10 @@ func refused(pattern, fault string) shape.Limit {
 	return shape.Limit{Rule: registryFieldInvalid.ID, Pattern: shape.Match(pattern), Fault: fault + ", which the registry refuses"}
 }
 
-var registrySchema = shape.Shape{Kinds: jsontree.Object, Title: "the entry", TypeRule: registryFieldInvalid.ID, Fields: []shape.Field{
+// trimmed reports whether JavaScript's trim(), which the registry's validator calls, removes a character.
+func trimmed(r rune) bool { return r == '\uFEFF' || r != '\u0085' && unicode.IsSpace(r) }
+
+var registrySchema = shape.Shape{Kinds: jsontree.Object, Title: "the entry", IsSpace: trimmed, TypeRule: registryFieldInvalid.ID, Fields: []shape.Field{
 	{Name: "id", Doc: "the id in the driver's manifest", Missing: registryFieldMissing.ID,
 		Shape: shape.Text(refused(`/`, "has no publisher"), refused(`^\.?([^.]+\.)*[^.]*$`, `has ".." in it`)).Like(`"publisher/name", such as "acme/pump"`)},
 	{Name: "name", Doc: "the name that the marketplace shows", Missing: registryFieldMissing.ID, Shape: shape.Text()},
@@ -113,11 +119,11 @@ var registryFieldInvalid = &lint.Rule{
 var registryIDDuplicate = &lint.Rule{
 	ID:       "muxit/REGISTRY_ID_DUPLICATE",
 	Severity: lint.Error,
-	Summary:  "two registry entries in one folder have one id",
-	Why:      "The registry's validator compares ids without regard to case.",
+	Summary:  "two registry entries in one drivers folder have one id",
+	Why:      "The registry's validator compares ids without regard to case. Elsewhere, an author may keep an entry for each release.",
 	Check: func(pass *lint.Pass) {
 		check.DuplicateListing(pass, func(p *lint.Package) []string {
-			if p.Platform != pass.Platform || p.ID == "" {
+			if p.Platform != pass.Platform || p.ID == "" || path.Base(p.Dir.Path) != "drivers" {
 				return nil
 			}
 			return []string{p.Dir.Path + "\x00" + strings.ToLower(p.ID)}
@@ -136,7 +142,7 @@ var registryIDMismatch = &lint.Rule{
 	ID:       "muxit/REGISTRY_ID_MISMATCH",
 	Severity: lint.Error,
 	Summary:  "a registry entry's id is not its package's",
-	Why:      "The two must match. The package is the archive that `downloadUrl` names, or the driver whose folder holds this entry and no other.",
+	Why:      "The two must match. The package is the archive that `downloadUrl` names, or the driver whose folder holds this entry and no other. " + check.WhyID,
 	Check:    func(pass *lint.Pass) { offer(pass.Package).CheckID(pass) },
 }
 

@@ -3,6 +3,7 @@ package check
 import (
 	"net/url"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,14 +26,27 @@ func Listings(folder *lint.Package, names []string, inRegistry bool, sure func(n
 	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 		return name == ManifestName || name == "package.json" || name == "package-lock.json" || HasSuffix(name, ".driver.json")
 	})
-	if inRegistry && slices.ContainsFunc(names, sure) {
+	if !inRegistry {
+		return slices.DeleteFunc(names, func(name string) bool { return !sure(name) || isTemplate(folder, name) })
+	}
+	if slices.ContainsFunc(names, sure) {
 		return slices.DeleteFunc(names, func(name string) bool {
 			doc := folder.JSON(name)
 			broken := doc != nil && doc.Root == nil
-			return !broken && Has(folder.Fields(name), "id", "name", "version") < 2 && !sure(name)
+			fields := folder.Fields(name)
+			// An index or a tool's settings may have a name and a version too.
+			alike := Has(fields, "id", "name", "version") >= 2 && Has(fields, "id", "downloadUrl", "trustLevel") > 0
+			return !broken && !alike && !sure(name)
 		})
 	}
 	return slices.DeleteFunc(names, func(name string) bool { return !sure(name) })
+}
+
+var placeholder = shape.Match(`\$\{|\{\{|^(\$\w+|__\w+__|@\w+@|%\w+%|<.+>)$`)
+
+// isTemplate reports whether a release script has yet to fill a listing in.
+func isTemplate(folder *lint.Package, name string) bool {
+	return HasSuffix(name, ".template.json") || placeholder.Matches(folder.Fields(name).Get("version").Str())
 }
 
 // Mentions reports whether the start of a file has one of the words, which is cheaper to learn than its fields.
@@ -70,8 +84,26 @@ func DuplicateListing(pass *lint.Pass, keys func(*lint.Package) []string) {
 // An Offer is what a listing says of its package. Any of the values may be absent.
 type Offer struct{ ID, Version, URL, SHA256 *jsontree.Node }
 
+var releaseNumber = regexp.MustCompile(`\d+\.\d+(\.\d+)*(-[0-9A-Za-z.-]+)?`)
+
+// downloads reports whether an archive has the download's name. Every release may have that name,
+// so where the address has a version in its folders, the archive must be of that version or the listed one.
 func (o Offer) downloads(p *lint.Package) bool {
-	return p.Archive != nil && path.Base(p.Path) == Download(o.URL)
+	address, err := url.Parse(o.URL.Str())
+	if err != nil || p.Archive == nil || path.Base(p.Path) != Download(o.URL) {
+		return false
+	}
+	releases := releaseNumber.FindAllString(path.Dir(address.Path), -1)
+	return releases == nil || o.hasVersion(p) || slices.Contains(releases, p.Manifest.Get("version").Str())
+}
+
+func (o Offer) hasHash(p *lint.Package) bool {
+	return o.SHA256.Str() != "" && strings.EqualFold(p.SHA256(), o.SHA256.Str())
+}
+
+// namesake reports whether only its file name, which may be as common as driver.zip, ties an archive to the listing.
+func (o Offer) namesake(pass *lint.Pass, p *lint.Package) bool {
+	return p.Archive != nil && !o.hasID(p) && !o.hasHash(p) && (path.Dir(p.Path) != path.Dir(pass.Path) || !o.downloads(p))
 }
 
 func (o Offer) hasID(p *lint.Package) bool { return p.ID == o.ID.Str() }
@@ -83,15 +115,16 @@ func (o Offer) hasVersion(p *lint.Package) bool {
 // closest returns the subjects that say most about what users will get: the archives that have the
 // listed hash, or else those that have the download's name, or else all.
 func (o Offer) closest(pass *lint.Pass) []*lint.Package {
-	hashed := func(p *lint.Package) bool {
-		return o.SHA256.Str() != "" && strings.EqualFold(p.SHA256(), o.SHA256.Str())
+	subjects := only(pass.Subjects, func(p *lint.Package) bool { return !o.namesake(pass, p) })
+	if len(subjects) == 0 {
+		return pass.Subjects
 	}
-	for _, test := range []func(*lint.Package) bool{hashed, o.downloads} {
-		if found := only(pass.Subjects, test); len(found) > 0 {
+	for _, test := range []func(*lint.Package) bool{o.hasHash, o.downloads} {
+		if found := only(subjects, test); len(found) > 0 {
 			return found
 		}
 	}
-	return pass.Subjects
+	return subjects
 }
 
 func only(packages []*lint.Package, test func(*lint.Package) bool) []*lint.Package {
@@ -113,8 +146,12 @@ func (o Offer) CheckID(pass *lint.Pass) {
 	}
 	p := packages[0]
 	id, _ := p.Platform.Identify(p.Manifest)
-	pass.Reportf(o.ID, "%s %s is not the %s of %q, so the install is refused", o.ID.Path(), o.ID.Show(), id.Show(), subject(p)).
-		Hintf("write %s, or correct the package", id.Show()).SeeIn(p, id, "the package's "+id.Path())
+	consequence, severity := "so the install is refused", lint.Error
+	if o.namesake(pass, p) {
+		consequence, severity = "so the install is refused if that is the download", lint.Warning
+	}
+	pass.Reportf(o.ID, "%s %s is not the %s of %q, %s", o.ID.Path(), o.ID.Show(), id.Show(), subject(p), consequence).
+		Hintf("write %s, or correct the package", id.Show()).As(severity).SeeIn(p, id, "the package's "+id.Path())
 }
 
 // CheckVersion reports a listing whose version none of its packages has.
@@ -125,17 +162,20 @@ func (o Offer) CheckVersion(pass *lint.Pass) {
 	}
 	p := packages[0]
 	if folders := only(packages, func(p *lint.Package) bool { return p.Archive == nil }); len(folders) > 0 {
-		p = folders[0]
+		p = slices.MaxFunc(folders, func(a, b *lint.Package) int { return semver.Compare(semverOf(a), semverOf(b)) })
 	}
 	version := p.Manifest.Get("version")
 	consequence, hint, severity := "so the install is refused", "write %s, or list the release that has this version", lint.Error
-	ahead := p.Archive == nil && !p.Shipped && o.URL != nil && semver.Compare("v"+version.Str(), "v"+o.Version.Str()) > 0
-	if ahead || p.Archive != nil && !o.downloads(p) && !strings.EqualFold(p.SHA256(), o.SHA256.Str()) {
+	// A listing follows a release, since it needs the archive's address and hash.
+	ahead := !semver.IsValid(semverOf(p)) || semver.Compare(semverOf(p), "v"+o.Version.Str()) > 0
+	if p.Archive == nil && ahead || p.Archive != nil && !o.downloads(p) && !o.hasHash(p) {
 		consequence, hint, severity = "so users are offered another release", "when %s is the release to offer, list it with its address and hash", lint.Warning
 	}
 	pass.Reportf(o.Version, "version %s is not the %s of %q, %s", o.Version.Show(), version.Show(), subject(p), consequence).
 		Hintf(hint, version.Show()).As(severity).SeeIn(p, version, "the package's version")
 }
+
+func semverOf(p *lint.Package) string { return "v" + p.Manifest.Get("version").Str() }
 
 // CheckSHA256 reports a listing whose hash no archive of its id and version has.
 func (o Offer) CheckSHA256(pass *lint.Pass) {
@@ -143,7 +183,7 @@ func (o Offer) CheckSHA256(pass *lint.Pass) {
 		return
 	}
 	archives := only(o.closest(pass), func(p *lint.Package) bool { return o.hasID(p) && o.hasVersion(p) && p.SHA256() != "" })
-	if len(archives) == 0 || strings.EqualFold(archives[0].SHA256(), o.SHA256.Str()) {
+	if len(archives) == 0 || o.hasHash(archives[0]) {
 		return
 	}
 	p := archives[0]
@@ -156,6 +196,7 @@ func (o Offer) CheckSHA256(pass *lint.Pass) {
 
 // Why the rules that compare a listing with its package have their severities.
 const (
-	WhyVersion = "It is a warning where the listing may rightly offer another release: for a source folder that is ahead of it, and for an archive that has neither the download's name nor its hash."
+	WhyVersion = "It is a warning where the listing may rightly offer another release: for a source folder that is ahead of it, and for an archive that has neither the download's name nor its hash, or whose version is not the one in the address's folders."
+	WhyID      = "It is a warning for an archive in another folder that has only the download's name in common with the listing."
 	WhySHA256  = "The hash is of the whole archive. It is a warning for an archive in another folder that does not have the download's name, which may be a local build."
 )
