@@ -62,8 +62,8 @@ func (s *script) fieldsOf(is func(lua.Node) bool) []field {
 	return fields
 }
 
-// exports lists the fields that the entry sets in the table that it returns.
-func (prog *program) exports() []field {
+// returned gives the constructor of the table that the entry returns, or nil.
+func (prog *program) returned() *lua.Table {
 	s := prog.entry()
 	if s == nil {
 		return nil
@@ -72,8 +72,27 @@ func (prog *program) exports() []field {
 	if len(returns) == 0 || len(returns[len(returns)-1].Values) == 0 {
 		return nil
 	}
-	table, ok := lua.Resolve(returns[len(returns)-1].Values[0]).(*lua.Table)
-	if !ok {
+	table, _ := lua.Resolve(returns[len(returns)-1].Values[0]).(*lua.Table)
+	return table
+}
+
+// finalExports lists the fields whose values surely reach Core as they are written, rather than wrapped.
+func (prog *program) finalExports() []field {
+	table := prog.returned()
+	if table == nil || prog.entry().mayFill(func(n lua.Node) bool { return n == table }) {
+		return nil
+	}
+	fields, times := prog.exports(), map[string]int{}
+	for _, f := range fields {
+		times[f.key.Value]++
+	}
+	return slices.DeleteFunc(fields, func(f field) bool { return times[f.key.Value] > 1 })
+}
+
+// exports lists the fields that the entry sets in the table that it returns.
+func (prog *program) exports() []field {
+	s, table := prog.entry(), prog.returned()
+	if table == nil {
 		return nil
 	}
 	var fields []field
@@ -127,6 +146,10 @@ func mayReturnTable(statement *lua.Return) bool {
 	return true
 }
 
+func isCallback(name string) bool {
+	return slices.Contains(slices.Concat(callbacks[controller], callbacks[effect], callbacks[extension]), name)
+}
+
 var callbackUnknown = &lint.Rule{
 	ID:       "skydimo/CALLBACK_UNKNOWN",
 	Severity: lint.Warning,
@@ -141,7 +164,7 @@ var callbackUnknown = &lint.Rule{
 				continue
 			}
 			near := spell.Nearest(name, known)
-			foreign := slices.Contains(slices.Concat(callbacks[controller], callbacks[effect], callbacks[extension]), name)
+			foreign := isCallback(name)
 			if !foreign && (near == "" || slices.ContainsFunc(exports, func(other field) bool { return other.key.Value == near })) {
 				continue
 			}
@@ -162,7 +185,7 @@ var callbackTakesSelf = &lint.Rule{
 	Why:      "Core passes no `self`, so `self` takes the first argument and each parameter gets the next one's value. A method that uses no parameter is left alone.",
 	Check: func(pass *lint.Pass) {
 		prog := programOf(pass.Package)
-		for _, f := range prog.exports() {
+		for _, f := range prog.finalExports() {
 			function, ok := lua.Resolve(f.value).(*lua.Function)
 			if !ok || !slices.Contains(callbacks[typeOf(pass)], f.key.Value) || len(function.Params) == 0 || function.Params[0].Name != "self" {
 				continue

@@ -18,18 +18,27 @@ var luaSyntax = &lint.Rule{
 	ID:       "skydimo/LUA_SYNTAX",
 	Severity: lint.Error,
 	Summary:  "the entry or a module that it requires is not Lua 5.4",
-	Why:      "Core cannot load a file that does not compile. Files that no `require` reaches from the entry are not read.",
+	Why: "Core cannot load a file that does not compile. Files that no `require` reaches from the entry are not read. " +
+		"It is a warning for a module that is required only under `pcall` or for another version of Lua.",
 	Check: func(pass *lint.Pass) {
 		for _, s := range programOf(pass.Package).scripts {
-			if s.file.Encoding.Width != 0 {
-				pass.Reportf(s.file.At(text.Span{}), "the file is saved as %s, which Lua cannot read", s.file.Encoding).Hintf("save it as UTF-8").FixEncoding()
-			} else if s.fault != nil && lfs.IsPointer([]byte(s.file.Text)) {
-				pass.Reportf(s.file.At(s.file.Line(1)), "the file is a Git LFS pointer, not Lua, so Core cannot load it").Hintf(`run "git lfs pull"`)
-			} else if s.fault != nil && !s.fault.TooDeep {
-				draft := pass.Reportf(s.file.At(s.fault.Span), "%s, so Core cannot load the file", s.fault.Message).Hintf("correct it; Core runs Lua 5.4")
+			var draft lint.Draft
+			switch {
+			case s.file.Encoding.Width != 0:
+				draft = pass.Reportf(s.file.At(text.Span{}), "the file is saved as %s, which Lua cannot read", s.file.Encoding).Hintf("save it as UTF-8")
+				draft.FixEncoding()
+			case s.fault == nil || s.fault.TooDeep:
+				continue
+			case lfs.IsPointer([]byte(s.file.Text)):
+				draft = pass.Reportf(s.file.At(s.file.Line(1)), "the file is a Git LFS pointer, not Lua, so Core cannot load it").Hintf(`run "git lfs pull"`)
+			default:
+				draft = pass.Reportf(s.file.At(s.fault.Span), "%s, so Core cannot load the file", s.fault.Message).Hintf("correct it; Core runs Lua 5.4")
 				if s.fault.Opening != (text.Span{}) {
 					draft.See(s.file.At(s.fault.Opening), "it opens here")
 				}
+			}
+			if !s.needed {
+				draft.As(lint.Warning)
 			}
 		}
 	},
@@ -51,19 +60,34 @@ func cModule(pass *lint.Pass, module string) string {
 	return ""
 }
 
+// emptyFolder returns a folder on the way to a module that is empty in a source tree, or "".
+func emptyFolder(pass *lint.Pass, module string) string {
+	dir, name := pass.Dir, ""
+	for part := range strings.FieldsFuncSeq(module, func(c rune) bool { return c == '.' || c == '/' }) {
+		if entry := dir.Entry(part); pass.Shipped || entry == nil || !entry.IsDir() {
+			break
+		}
+		if dir, name = dir.Sub(part), path.Join(name, part); len(dir.Entries()) == 0 {
+			return name
+		}
+	}
+	return ""
+}
+
 var moduleMissing = &lint.Rule{
 	ID:       "skydimo/MODULE_MISSING",
 	Severity: lint.Error,
 	Summary:  "require names a module that is not in the package",
-	Why: "`require` looks from the plugin's root, and raises an error if it finds nothing. It is a warning where the call may never run. " +
-		"Nothing is reported under `pcall`, if the code changes `package.path`, or if the plugin may load C modules.",
+	Why: "`require` looks from the plugin's root, and raises an error if it finds nothing. It is a warning where the call may never run, " +
+		"and where the module may come with a Git submodule or from the folder above. " +
+		"Nothing is reported under `pcall` or a test for another Lua, if the code changes `package.path`, or if the plugin may load C modules.",
 	Check: func(pass *lint.Pass) {
 		prog := programOf(pass.Package)
 		if prog.ownLoader || !lacks(pass, "native") || !pass.Manifest.Get("native").Absent() {
 			return
 		}
 		for _, r := range prog.requires {
-			if r.found.Status != vfs.Missing || r.protected || cModule(pass, r.name) != "" {
+			if r.found.Status != vfs.Missing || r.optional || cModule(pass, r.name) != "" {
 				continue
 			}
 			draft := pass.Reportf(r.script.at(r.arg), "module %q is not in the %s, so require fails", r.name, check.Container(pass)).
@@ -73,7 +97,11 @@ var moduleMissing = &lint.Rule{
 			} else if dir := path.Dir(r.script.file.Name); findModule(pass.Package, r.name, dir).Present() {
 				draft.Hintf("write %q: names count from the plugin's root", strings.ReplaceAll(dir, "/", ".")+"."+r.name)
 			}
-			if !r.certain {
+			if empty := emptyFolder(pass, r.name); empty != "" {
+				draft.Hintf("the folder %q is empty; if it is a Git submodule, check it out", empty).As(lint.Warning)
+			} else if above := pass.Dir.Parent(); above != nil && above.Find(vfs.Clean(strings.ReplaceAll(r.name, ".", "/")+".lua")).Present() {
+				draft.Hintf("copy it from the folder above, which Core is not known to search").As(lint.Warning)
+			} else if !r.certain {
 				draft.As(lint.Warning)
 			}
 		}

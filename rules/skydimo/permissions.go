@@ -39,7 +39,8 @@ var permissionMissing = &lint.Rule{
 	Summary:  "the code uses an API without its permission",
 	Why: "Core refuses the call. Aliases and `pcall` are followed, and each permission is reported once. " +
 		"It is a warning for `serial:*` and `hid:*`, and a notice for `log`, which Core documents but does not enforce. " +
-		"It is a warning too where the code first checks that the API exists, and for a callback that never fires.",
+		"It is a warning too where the code first checks that the API exists or only hands it on, " +
+		"in a module's function that nothing names, and for a callback that never fires.",
 	Check: checkPermissions,
 }
 
@@ -58,6 +59,7 @@ func checkPermissions(pass *lint.Pass) {
 			needs[api] = permission
 		}
 	}
+	var doubtful []func() // these come last, so that a sure use is the one reported
 	for r := range prog.uses {
 		permission := needs[r.path]
 		if kind == extension && permission == "" {
@@ -69,11 +71,14 @@ func checkPermissions(pass *lint.Pass) {
 			demand(r, r.shown(), permission, "by Core's documentation", lint.Notice)
 		case wired(family):
 			demand(r, r.shown(), permission, "by Core's documentation", lint.Warning)
-		case prog.checksFor(r.path):
-			demand(r, r.shown(), permission, "or Core withholds it", lint.Warning)
+		case prog.checksFor(r.path), r.role == escaped, prog.ownGlobals, !r.script.needed, prog.mayBeIdle(r):
+			doubtful = append(doubtful, func() { demand(r, r.shown(), permission, "or Core withholds it", lint.Warning) })
 		default:
 			demand(r, r.shown(), permission, "or Core withholds it", lint.Error)
 		}
+	}
+	for _, report := range doubtful {
+		report()
 	}
 	for _, f := range prog.exports() {
 		if kind == extension && slices.Contains(mediaCallbacks, f.key.Value) {
@@ -135,6 +140,15 @@ func mayNeed(pass *lint.Pass, prog *program, permission string) bool {
 	return slices.ContainsFunc(apis, prog.mayReach) || slices.ContainsFunc(hooks, func(hook string) bool { return prog.words[hook] > 0 })
 }
 
+// asksForShell reports whether a ref is os.execute(), which runs nothing.
+func asksForShell(r ref) bool {
+	if r.role != called {
+		return false
+	}
+	_, args, _ := r.call.Target()
+	return len(args) == 0
+}
+
 var shellWithoutPermission = &lint.Rule{
 	ID:       "skydimo/SHELL_WITHOUT_PERMISSION",
 	Severity: lint.Warning,
@@ -149,7 +163,7 @@ var shellWithoutPermission = &lint.Rule{
 			hint = "do without the command; only an extension can ask to start programs"
 		}
 		for r := range programOf(pass.Package).uses {
-			if slices.Contains(shellAPIs, r.path) {
+			if slices.Contains(shellAPIs, r.path) && !asksForShell(r) {
 				pass.Reportf(r, `%s runs a shell command, but the manifest does not declare "process"`, r.path).Hintf("%s", hint).
 					About(r.path).See(keyOrHome(pass, "permissions"), "permissions are declared here")
 			}

@@ -15,6 +15,7 @@ import (
 type program struct {
 	// scripts has the entry first. It is empty for any other kind of package.
 	scripts  []*script
+	byName   map[string]*script
 	requires []require
 	refs     []ref
 	// defined holds the globals, and paths below them, that the code sets. tested holds those that it checks for.
@@ -25,6 +26,12 @@ type program struct {
 	partial bool
 	// ownLoader says that the code changes how require finds modules.
 	ownLoader bool
+	// ownGlobals says that the code may set globals that it does not name.
+	ownGlobals bool
+	// unread says that code which was not read may have changed that.
+	unread bool
+	// portable covers the code that depends on which Lua runs it.
+	portable guards
 }
 
 // A script is one file. It has neither chunk nor fault if it cannot be judged.
@@ -33,42 +40,47 @@ type script struct {
 	chunk   *lua.Chunk
 	fault   *lua.SyntaxError
 	parents map[lua.Node]lua.Node
-	// certain says that the file runs whenever the plugin loads.
-	certain bool
+	// exit is the first statement that may skip the rest of the file, or nil.
+	exit lua.Node
+	// certain says that the file runs whenever the plugin loads, and needed that requires reach it which are not optional.
+	certain, needed bool
 }
 
 func (s *script) at(n lua.Node) text.Place { return s.file.At(n.Span()) }
 
 // A require is a call of require with a constant name.
 type require struct {
-	script *script
-	arg    lua.Node
-	name   string
-	found  vfs.Found
-	// certain says that the call runs whenever the plugin loads, and protected that pcall catches its failure.
-	certain, protected bool
+	script      *script
+	callee, arg lua.Node
+	name        string
+	found       vfs.Found
+	// certain says that the call runs whenever the plugin loads.
+	certain bool
+	// optional says that the plugin can do without it: pcall or a test for another Lua is on the way to it.
+	optional bool
 }
 
 var standardModules = strings.Fields("_G coroutine debug io math os package string table utf8")
 
 var programOf = lint.Memo(func(p *lint.Package) *program {
-	prog := &program{defined: map[string]bool{}, tested: map[string]bool{}, words: map[string]int{}}
+	prog := &program{byName: map[string]*script{}, defined: map[string]bool{}, tested: map[string]bool{}, words: map[string]int{}}
 	entry := p.Manifest.Get("entry")
 	name := vfs.Clean(entry.Str())
 	if p.Manifest.Get("language").Str() != "lua" || callbacks[p.Manifest.Get("type").Str()] == nil ||
 		vfs.Escapes(entry.Str()) || wrongLanguage(p.Manifest, entry) || !p.Dir.Find(name).Present() {
 		return prog
 	}
-	prog.load(p, name, true)
+	prog.load(p, name)
 	for done := 0; done < len(prog.requires); { // loading a module adds to the list
 		r := &prog.requires[done]
 		done++
 		if r.found = findModule(p, r.name, path.Dir(name)); r.found.Present() || r.found.Status == vfs.WrongCase {
-			prog.load(p, r.found.Name, r.certain)
+			prog.load(p, r.found.Name)
 		} else {
 			prog.partial = true
 		}
 	}
+	prog.settle()
 	return prog
 })
 
@@ -90,30 +102,39 @@ func findModule(p *lint.Package, module, entryDir string) vfs.Found {
 	return best
 }
 
-func (prog *program) load(p *lint.Package, name string, certain bool) {
-	if slices.ContainsFunc(prog.scripts, func(s *script) bool { return s.file.Name == name }) {
+func (prog *program) load(p *lint.Package, name string) {
+	if prog.byName[name] != nil {
 		return
 	}
 	file := p.Text(name)
 	if file == nil {
-		prog.partial = true
+		prog.partial, prog.unread = true, true
 		return
 	}
-	s := &script{file: file, certain: certain, parents: map[lua.Node]lua.Node{}}
-	prog.scripts = append(prog.scripts, s)
-	if !strings.HasPrefix(file.Text, "\x1bLua") { // compiled code
+	s := &script{file: file, parents: map[lua.Node]lua.Node{}}
+	prog.scripts, prog.byName[name] = append(prog.scripts, s), s
+	if strings.HasPrefix(file.Text, "\x1bLua") { // compiled code, which may do anything
+		prog.ownLoader = true
+	} else {
 		s.chunk, s.fault = lua.Parse(file.Text)
 	}
 	if s.chunk == nil {
-		prog.partial = true
+		prog.partial, prog.unread = true, true
 		return
 	}
+	s.exit = firstExit(s.chunk)
 	lua.Walk(s.chunk.Body, func(n, parent lua.Node) bool {
 		s.parents[n] = parent
 		switch n := n.(type) {
 		case *lua.String:
 			prog.words[n.Value]++
-		case *lua.Name, *lua.Index:
+		case *lua.Name:
+			if n.OwnEnv { // it may still be any global
+				prog.partial = true
+				prog.ownLoader = prog.ownLoader || n.Name == "package"
+			}
+			prog.note(s, n)
+		case *lua.Index:
 			prog.note(s, n)
 		}
 		return true
@@ -133,12 +154,25 @@ func (prog *program) note(s *script, n lua.Node) {
 	case "require":
 		prog.noteRequire(r)
 	case "load", "loadfile", "dofile", "package.loadlib":
-		prog.partial = true
+		prog.noteUnread(r)
+	case "package":
+		if r.role == escaped {
+			prog.partial, prog.ownLoader = true, true
+		}
 	case "_G", "_ENV":
-		prog.partial = prog.partial || r.role == escaped || r.role == written
+		if r.role == escaped || r.role == written {
+			prog.partial, prog.ownGlobals = true, true
+		}
 	case "package.path", "package.preload", "package.searchers", "package.loaded":
 		prog.partial, prog.ownLoader = true, true
 	}
+}
+
+// noteUnread records code that is chosen at run time. While the plugin loads, that is often to set the search path.
+func (prog *program) noteUnread(r ref) {
+	conditional, _ := r.script.context(r.node)
+	prog.partial, prog.unread = true, true
+	prog.ownLoader = prog.ownLoader || !conditional && r.path != "require"
 }
 
 func (prog *program) noteRequire(r ref) {
@@ -152,41 +186,25 @@ func (prog *program) noteRequire(r ref) {
 		return
 	}
 	name, constant := lua.StringOf(args[0])
-	if !constant {
+	switch {
+	case !constant:
+		prog.noteUnread(r)
+	case name == "package":
+		prog.partial, prog.ownLoader = true, true
+	case name == "_G":
+		prog.partial, prog.ownGlobals = true, true
+	case name == "debug": // Core's sandbox may lack it, so that a file of this name is loaded
 		prog.partial = true
-	} else if !slices.Contains(standardModules, name) {
-		conditional, protected := r.script.context(r.node)
-		prog.requires = append(prog.requires, require{
-			script: r.script, arg: args[0], name: name, protected: protected, certain: r.script.certain && !conditional && !protected,
-		})
+	case !slices.Contains(standardModules, name):
+		prog.requires = append(prog.requires, require{script: r.script, callee: r.node, arg: args[0], name: name})
 	}
-}
-
-// maxClimb bounds a walk up the tree, which is as deep as a chain of operators is long.
-const maxClimb = 200
-
-// context says whether a node may not run when its file does, and whether pcall is around it.
-func (s *script) context(n lua.Node) (conditional, protected bool) {
-	for range maxClimb {
-		switch parent := s.parents[n].(type) {
-		case nil:
-			return conditional, protected
-		case *lua.Function, *lua.If, *lua.Loop, *lua.Binary:
-			conditional = true
-		case *lua.Call:
-			function, _, catches := parent.Target()
-			protected = protected || catches && function == n
-		}
-		n = s.parents[n]
-	}
-	return true, protected
 }
 
 // moduleFiles lists the files that require reaches, without the entry.
 func moduleFiles(p *lint.Package) []string {
 	var names []string
 	for _, r := range programOf(p).requires {
-		if r.found.Present() && !r.protected {
+		if r.found.Present() && !r.optional {
 			names = append(names, r.found.Name)
 		}
 	}

@@ -66,6 +66,9 @@ func appendChildren(list []Node, n Node) []Node {
 // maxSteps bounds the chains of aliases and fields that are followed.
 const maxSteps = 32
 
+// maxKey bounds a field in a path, since each use of a long constant would copy it.
+const maxKey = 100
+
 // Resolve looks through parentheses, and through locals that keep the value of their declaration.
 func Resolve(n Node) Node {
 	for range maxSteps {
@@ -108,7 +111,7 @@ func Path(n Node) string {
 			return e.Name + fields
 		case *Index:
 			key, ok := StringOf(e.Key)
-			if !ok {
+			if !ok || len(key) > maxKey {
 				return ""
 			}
 			n, fields = e.Object, "."+key+fields
