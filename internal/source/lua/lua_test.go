@@ -145,3 +145,15 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestPathLeavesOutALongKey(t *testing.T) {
+	for length, named := range map[int]bool{maxKey: true, maxKey + 1: false} {
+		chunk, err := Parse("local field = math." + strings.Repeat("a", length))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if path := Path(chunk.Locals[0].Value); (path != "") != named {
+			t.Errorf("a key of %d bytes gives the path %q", length, path)
+		}
+	}
+}
