@@ -1,39 +1,32 @@
 package muxitcode
 
 import (
-	"regexp"
 	"slices"
 
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
-// quotedMeta finds the name as getattr and setattr take it.
-var quotedMeta = regexp.MustCompile(`["']META["']`)
-
 func pythonDriver(file *text.File) Driver {
-	module := python.Parse(file.Text)
-	if module == nil || module.Bindings("META") != 1 || module.Altered("META") {
+	e := ReadPython(file)
+	if e == nil {
 		return Driver{}
 	}
-	for _, class := range module.Classes {
-		meta := module.Value(class.Attribute("META"))
-		if !meta.Is(python.Dict) || meta.Open || !slices.Equal(class.Bases, []string{"muxit_driver.Driver"}) {
-			continue
-		}
-		var d Driver
-		if module.Bindings("init") == 1 && module.Mentions("locals") == 0 { // a subclass's init may read more
-			d.Config = pythonConfigKeys(file, class)
-		}
-		if name := meta.Get("name"); name.Is(python.String) {
-			d.Name, d.NameAt = name.Text, file.At(name.Span)
-		}
-		if module.Mentions("META") == 1 && !quotedMeta.MatchString(file.Text) { // any other use may add to it through another name
-			d.Properties, d.Actions = pythonSection(file, meta, "properties"), pythonSection(file, meta, "actions")
-		}
-		return d
+	meta := e.Meta()
+	if !meta.Is(python.Dict) || meta.Open {
+		return Driver{}
 	}
-	return Driver{}
+	var d Driver
+	if e.Bindings("init") == 1 && e.Mentions("locals") == 0 { // a subclass's init may read more
+		d.Config = pythonConfigKeys(file, e.DriverClass())
+	}
+	if name := meta.Get("name"); name.Is(python.String) {
+		d.Name, d.NameAt = name.Text, file.At(name.Span)
+	}
+	if e.Mentions("META") == 1 { // any other use may add to it through another name
+		d.Properties, d.Actions = pythonSection(file, meta, "properties"), pythonSection(file, meta, "actions")
+	}
+	return d
 }
 
 func pythonSection(file *text.File, meta *python.Value, key string) *Names {

@@ -1,6 +1,7 @@
 package haptique
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -20,6 +21,8 @@ type code struct {
 	names    map[string]bool
 
 	reads []envRead
+	// tested holds the variables and fields whose value is tested or has a fallback somewhere.
+	tested map[string]bool
 	// openEnv says that variables are read under computed names, or all at once.
 	openEnv bool
 	// ownEnv says that the code sets variables itself.
@@ -27,7 +30,7 @@ type code struct {
 
 	// compares says that a command's name is compared with fixed strings.
 	compares bool
-	// reflects says that a method is looked up under a computed name.
+	// reflects says that a handler is looked up under a computed name, or a command is reworded for the device.
 	reflects bool
 
 	writes []stdoutWrite
@@ -54,6 +57,8 @@ type envRead struct {
 	span text.Span
 	// optional says that the code has a fallback, or tests whether the variable is set.
 	optional bool
+	// holder is the variable or field that keeps the value, if there is one.
+	holder string
 }
 
 type stdoutWrite struct {
@@ -84,7 +89,7 @@ var codeOf = lint.Memo(func(p *lint.Package) *code {
 	if driverFile(p) == nil || read == nil || !check.HasSuffix(name, runtimes[kind]) || p.Dir.Find(name).Status != vfs.File {
 		return nil
 	}
-	c := &code{file: p.Text(name), names: map[string]bool{}}
+	c := &code{file: p.Text(name), names: map[string]bool{}, tested: map[string]bool{}}
 	if c.file == nil || lfs.IsPointer([]byte(c.file.Text)) || !read(c, p) {
 		return nil
 	}
@@ -93,7 +98,8 @@ var codeOf = lint.Memo(func(p *lint.Package) *code {
 
 // usesSocket reports whether the driver registers over a WebSocket, which leaves stdout free.
 func (c *code) usesSocket() bool {
-	return slices.ContainsFunc(c.literals, func(l literal) bool { return strings.Contains(l.text, "driver.register") })
+	return slices.ContainsFunc(c.literals, func(l literal) bool { return strings.Contains(l.text, "driver.register") }) ||
+		slices.ContainsFunc(c.reads, func(r envRead) bool { return r.name == "HOS_WS_URL" || r.name == "DRIVER_WS_PORT" })
 }
 
 // isCommandWord reports whether a variable or field of this name probably holds a command's key.
@@ -101,6 +107,9 @@ func isCommandWord(name string) bool {
 	name = strings.ToLower(name)
 	return strings.Contains(name, "action") || strings.Contains(name, "command") || name == "cmd"
 }
+
+// byHand matches a condition on the command line or the terminal. HOS gives a driver neither.
+var byHand = regexp.MustCompile(`\b(argv|isTTY|isatty)\b|\barg\[|#arg\b`)
 
 // lastBytes is the end of an expression's source, where its name is.
 func lastBytes(source string) string { return source[max(0, len(source)-40):] }

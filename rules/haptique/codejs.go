@@ -8,6 +8,7 @@ import (
 	"github.com/grafana/sobek/token"
 
 	"github.com/driverlint/driverlint/internal/source/js"
+	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -73,9 +74,14 @@ func (r jsReader) word(n ast.Node) {
 	case *ast.RegExpLiteral:
 		r.literals = append(r.literals, literal{n.Pattern, r.At(n).Span})
 	case *ast.Identifier:
+		r.mention(n.Name.String(), n)
+	case *ast.PrivateIdentifier:
 		r.names[n.Name.String()] = true
 	case *ast.DotExpression:
-		r.names[n.Identifier.Name.String()] = true
+		r.mention(n.Identifier.Name.String(), n)
+		r.reflects = r.reflects || n.Identifier.Name == "toUpperCase" && r.holdsCommand(n.Left)
+	case *ast.BracketExpression:
+		r.reflects = r.reflects || r.holdsCommand(n.Member) && r.Object(n.Left) == nil
 	case *ast.SwitchStatement:
 		r.compares = r.compares || r.holdsCommand(n.Discriminant)
 	case *ast.BinaryExpression:
@@ -85,12 +91,49 @@ func (r jsReader) word(n ast.Node) {
 	}
 }
 
-func (r jsReader) holdsCommand(e ast.Expression) bool {
+func (r jsReader) mention(name string, at ast.Node) {
+	r.names[name], r.tested[name] = true, r.tested[name] || r.guarded(at)
+}
+
+// nameOf returns the name of a variable or a field.
+func (r jsReader) nameOf(e ast.Expression) string {
 	if variable, ok := e.(*ast.Identifier); ok {
-		return isCommandWord(variable.Name.String())
+		return variable.Name.String()
 	}
 	_, name := r.Member(e)
-	return isCommandWord(name)
+	return name
+}
+
+func (r jsReader) holdsCommand(e ast.Expression) bool { return isCommandWord(r.nameOf(e)) }
+
+// holder names the variable or field that a value is put in, perhaps after a conversion.
+func (r jsReader) holder(n ast.Node) string {
+	for outer := range r.Ancestors(n) {
+		switch outer := outer.(type) {
+		case *ast.Binding:
+			return r.nameOf(outer.Target)
+		case *ast.AssignExpression:
+			return r.nameOf(outer.Left)
+		case *ast.PropertyKeyed:
+			name, _ := r.String(outer.Key)
+			return name
+		case *ast.CallExpression, *ast.UnaryExpression:
+		default:
+			return ""
+		}
+	}
+	return ""
+}
+
+// onlyByHand reports whether a node runs only when a person starts the driver.
+func (r jsReader) onlyByHand(n ast.Node) bool {
+	for outer := range r.Ancestors(n) {
+		if test, ok := outer.(*ast.IfStatement); ok && test.Consequent == n && byHand.MatchString(text.Clip(r.file.Slice(r.At(r.Resolve(test.Test)).Span), 200)) {
+			return true
+		}
+		n = outer
+	}
+	return false
 }
 
 // load notes a module that the code imports.
@@ -140,7 +183,7 @@ func (r jsReader) call(call *ast.CallExpression) {
 		}
 	case function == "eval":
 		r.partial = true
-	case slices.Contains([]string{"console.log", "console.info", "console.debug", "process.stdout.write"}, function):
+	case slices.Contains([]string{"console.log", "console.info", "console.debug", "process.stdout.write"}, function) && !r.onlyByHand(call):
 		write := stdoutWrite{function: function, span: r.At(call).Span, line: function != "process.stdout.write"}
 		r.beginning(first, &write)
 		if write.line && len(call.ArgumentList) > 1 {
@@ -200,7 +243,7 @@ func (r jsReader) global(e ast.Expression) {
 	case path != "process.env":
 	case selected && member != "":
 		if !slices.Contains([]string{"hasOwnProperty", "toString"}, member) {
-			r.reads = append(r.reads, envRead{member, r.At(parent).Span, r.Written(parent) || r.guarded(parent)})
+			r.reads = append(r.reads, envRead{member, r.At(parent).Span, r.Written(parent) || r.guarded(parent), r.holder(parent)})
 		} else {
 			r.openEnv = true
 		}
@@ -215,7 +258,7 @@ func (r jsReader) global(e ast.Expression) {
 		}
 		if test, ok := parent.(*ast.BinaryExpression); ok && test.Operator == token.IN {
 			name, _ := r.String(test.Left)
-			r.reads = append(r.reads, envRead{name, r.At(test.Left).Span, true})
+			r.reads = append(r.reads, envRead{name, r.At(test.Left).Span, true, ""})
 		}
 	}
 }
@@ -231,11 +274,11 @@ func (r jsReader) destructure(target ast.Expression) {
 	for _, property := range pattern.Properties {
 		switch p := property.(type) {
 		case *ast.PropertyShort:
-			r.reads = append(r.reads, envRead{p.Name.Name.String(), r.At(&p.Name).Span, p.Initializer != nil})
+			r.reads = append(r.reads, envRead{p.Name.Name.String(), r.At(&p.Name).Span, p.Initializer != nil, p.Name.Name.String()})
 		case *ast.PropertyKeyed:
 			if name, fixed := r.String(p.Key); fixed {
 				_, fallback := p.Value.(*ast.AssignExpression)
-				r.reads = append(r.reads, envRead{name, r.At(p.Key).Span, fallback})
+				r.reads = append(r.reads, envRead{name, r.At(p.Key).Span, fallback, r.nameOf(p.Value)})
 			} else {
 				r.openEnv = true
 			}
@@ -256,14 +299,22 @@ func (r jsReader) guarded(n ast.Node) bool {
 		case *ast.IfStatement, *ast.ConditionalExpression, *ast.SwitchStatement:
 			return true
 		case *ast.CallExpression:
+			// As an argument of includes, has or test, an unset value is only a miss.
+			if _, method := r.Member(outer.Callee); outer.Callee != n && slices.Contains([]string{"includes", "has", "test"}, method) {
+				return true
+			}
 			// A helper of the form number(value, 5) has its own fallback.
 			if function := r.Global(outer.Callee); function == "Boolean" || len(outer.ArgumentList) > 1 && r.ownFunction(outer.Callee) {
 				return true
 			}
 		case *ast.DotExpression:
+			if _, optional := outer.Left.(*ast.Optional); optional {
+				return true
+			}
 		default:
 			return false
 		}
+		n = outer
 	}
 	return false
 }

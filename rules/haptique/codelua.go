@@ -2,9 +2,11 @@ package haptique
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/source/lua"
+	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -14,7 +16,14 @@ func (c *code) readLua(p *lint.Package) bool {
 		return false
 	}
 	folder := p.Dir.Sub(path.Dir(c.file.Name))
+	// users maps a node to what uses its value, looking through parentheses.
+	users, manual := map[lua.Node]lua.Node{}, map[lua.Node]bool{}
 	lua.Walk(chunk.Body, func(n, parent lua.Node) bool {
+		manual[n] = manual[n] || manual[parent]
+		if _, wrapped := parent.(*lua.Paren); wrapped {
+			parent = users[parent]
+		}
+		users[n] = parent
 		switch n := n.(type) {
 		case *lua.String:
 			// A field's name is a String too, with no quotes in its source.
@@ -25,7 +34,17 @@ func (c *code) readLua(p *lint.Package) bool {
 			}
 		case *lua.Name:
 			c.names[n.Name] = true
+			c.tested[n.Name] = c.tested[n.Name] || luaGuard(parent)
 			c.redirected = c.redirected || n.Write && n.Local == nil && n.Name == "print"
+			c.openEnv = c.openEnv || lua.Path(n) == "os.getenv" && !luaCallsOrAliases(parent, n)
+		case *lua.Assign:
+			c.redirected = c.redirected || slices.ContainsFunc(n.Targets, func(target lua.Node) bool {
+				return slices.Contains([]string{"print", "io.write", "io.stdout"}, lua.Path(target))
+			})
+		case *lua.If:
+			for i, condition := range n.Conditions {
+				manual[n.Blocks[i]] = byHand.MatchString(text.Clip(c.file.Slice(condition.Span()), 200))
+			}
 		case *lua.Binary:
 			if _, fixed := n.Right.(*lua.String); fixed && n.Op == "==" {
 				c.compares = c.compares || isCommandWord(lastBytes(c.file.Slice(n.Left.Span())))
@@ -36,10 +55,15 @@ func (c *code) readLua(p *lint.Package) bool {
 				top, _, _ := strings.Cut(strings.ReplaceAll(name, "/", "."), ".")
 				c.partial = c.partial || top == "" || folder.Entry(top+".lua") != nil || folder.Entry(top) != nil
 			}
-			c.readLuaCall(n, parent)
+			c.readLuaCall(n, parent, manual[n])
 		case *lua.Index:
+			key, fixed := lua.StringOf(n.Key)
+			c.tested[key] = c.tested[key] || luaGuard(parent)
+			if _, known := lua.Resolve(n.Object).(*lua.Table); !fixed && !known {
+				c.reflects = c.reflects || isCommandWord(lastBytes(c.file.Slice(n.Key.Span())))
+			}
 			// Passed on as a value, os.getenv may be called with any name.
-			if key, _ := lua.StringOf(n.Key); key == "getenv" && !luaCallsOrAliases(parent, n) {
+			if key == "getenv" && !luaCallsOrAliases(parent, n) {
 				c.openEnv = true
 			}
 		}
@@ -69,7 +93,46 @@ func luaCallsOrAliases(parent, n lua.Node) bool {
 	return false
 }
 
-func (c *code) readLuaCall(call *lua.Call, parent lua.Node) {
+// luaGuard reports whether a node tests the values in it, or gives them a fallback.
+func luaGuard(n lua.Node) bool {
+	switch n := n.(type) {
+	case *lua.Binary:
+		return n.Op != ".."
+	case *lua.Unary, *lua.If, *lua.Loop:
+		return true
+	case *lua.Call:
+		return lua.Path(n.Func) == "tonumber" // which is how a number gets its fallback
+	}
+	return false
+}
+
+// luaHolder names the variable or field in which parent puts a value.
+func luaHolder(parent, value lua.Node) (name string) {
+	switch parent := parent.(type) {
+	case *lua.Local:
+		if at := slices.Index(parent.Values, value); at >= 0 && at < len(parent.Variables) {
+			name = parent.Variables[at].Name
+		}
+	case *lua.Assign:
+		if at := slices.Index(parent.Values, value); at >= 0 && at < len(parent.Targets) {
+			switch target := parent.Targets[at].(type) {
+			case *lua.Name:
+				name = target.Name
+			case *lua.Index:
+				name, _ = lua.StringOf(target.Key)
+			}
+		}
+	case *lua.Table:
+		for _, field := range parent.Fields {
+			if field.Value == value && field.Key != nil {
+				name, _ = lua.StringOf(field.Key)
+			}
+		}
+	}
+	return name
+}
+
+func (c *code) readLuaCall(call *lua.Call, parent lua.Node, onlyByHand bool) {
 	function, args, _ := call.Target()
 	name := lua.Path(function)
 	if name == "io.stdout.write" && !call.Method && len(args) > 0 {
@@ -82,16 +145,7 @@ func (c *code) readLuaCall(call *lua.Call, parent lua.Node) {
 			c.openEnv = true
 			return
 		}
-		optional := false
-		switch parent := parent.(type) {
-		case *lua.Binary:
-			optional = parent.Op != ".."
-		case *lua.Unary, *lua.If, *lua.Loop:
-			optional = true
-		case *lua.Call:
-			optional = lua.Path(parent.Func) == "tonumber" // which is how a number gets its fallback
-		}
-		c.reads = append(c.reads, envRead{variable, args[0].Span(), optional})
+		c.reads = append(c.reads, envRead{variable, args[0].Span(), luaGuard(parent), luaHolder(parent, call)})
 	case "os.execute", "io.popen":
 		c.spawns = true
 	case "dofile", "loadfile", "load":
@@ -99,7 +153,7 @@ func (c *code) readLuaCall(call *lua.Call, parent lua.Node) {
 	case "io.output":
 		c.redirected = c.redirected || len(args) > 0
 	case "print", "io.write", "io.stdout.write":
-		if len(args) > 0 {
+		if len(args) > 0 && !onlyByHand {
 			written := strings.Replace(name, "stdout.", "stdout:", 1)
 			c.writes = append(c.writes, stdoutWrite{function: written, span: call.Span(), start: luaStart(args[0]), line: name == "print"})
 		}

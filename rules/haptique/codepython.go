@@ -6,16 +6,19 @@ import (
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/source/python"
+	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
 type pythonReader struct {
 	*code
 	module *python.Module
+	// asked holds the offsets of the values given to bool.
+	asked map[int]bool
 }
 
 func (c *code) readPython(p *lint.Package) bool {
-	r := pythonReader{c, python.Parse(c.file.Text)}
+	r := pythonReader{c, python.Parse(c.file.Text), map[int]bool{}}
 	if r.module == nil {
 		return false
 	}
@@ -29,27 +32,52 @@ func (c *code) readPython(p *lint.Package) bool {
 			c.libraries = append(c.libraries, library{top, imported.Span, imported.Statement.Within("try", "except", "if", "elif", "else", "with")})
 		case top == "subprocess":
 			c.spawns = true
-		case imported.Name == "*":
+		case imported.Name == "*" || top == "os" && imported.Shadowed:
 			c.openEnv, c.ownEnv = true, true
 		}
 	}
+	c.redirected = r.module.Bindings("print") > 0
 	empty := true
 	r.module.Walk(func(s *python.Statement) {
 		if docstring := len(s.Tokens) == 1 && s.Tokens[0].IsString(); docstring || s.IsImport() {
 			return
 		}
 		empty = false
+		writes := len(c.writes)
 		tested := slices.Contains([]string{"if", "elif", "while"}, s.Keyword())
 		python.Scan(s.Tokens, func(list []python.Token, i int) {
 			r.word(list, i)
 			if name, end := r.module.Dotted(list, i); name != "" {
-				r.environment(name, list, i, end, tested, s.Within("try", "with"))
+				tested := tested || r.asked[list[i].Span.Start]
+				c.tested[list[end-1].Text] = c.tested[list[end-1].Text] || tested || pythonGuard(python.At(list, i-1), python.At(list, end))
+				r.environment(name, list, i, end, tested, s)
 				r.output(name, list, i, end)
 			}
 		})
+		if len(c.writes) > writes && r.onlyByHand(s) {
+			c.writes = c.writes[:writes]
+		}
 		c.compares = c.compares || s.Keyword() == "match" && s.Body != nil && isCommandWord(c.file.Slice(python.SpanOf(s.Tokens)))
 	})
 	return !empty
+}
+
+// onlyByHand reports whether a statement runs only when a person starts the driver.
+func (r pythonReader) onlyByHand(s *python.Statement) bool {
+	for s = s.Parent; s != nil; s = s.Parent {
+		header := text.Clip(r.file.Slice(python.SpanOf(s.Tokens)), 200)
+		if (s.Keyword() == "if" || s.Keyword() == "elif") &&
+			(byHand.MatchString(header) || r.module.Mentions("parse_args") > 0 && strings.Contains(header, "args.")) {
+			return true
+		}
+	}
+	return false
+}
+
+// pythonGuard reports whether the value between two tokens is tested or has a fallback.
+func pythonGuard(before, after python.Token) bool {
+	return slices.ContainsFunc([]string{"or", "and", "is", "in", "not", "==", "!="}, after.Is) ||
+		slices.ContainsFunc([]string{"if", "not", "or", "and", "=="}, before.Is)
 }
 
 func (r pythonReader) word(list []python.Token, i int) {
@@ -61,6 +89,10 @@ func (r pythonReader) word(list []python.Token, i int) {
 		}
 	case token.Is("==") && next.Kind == python.Quoted && i > 0:
 		r.compares = r.compares || isCommandWord(r.file.Slice(list[i-1].Span))
+	case token.Is("bool") && next.Is("("):
+		r.asked[python.At(next.Inner, 0).Span.Start] = true
+	case token.Is("upper") && isCommandWord(python.At(list, i-2).Text):
+		r.reflects = true
 	case token.Is("getattr"):
 		arguments, _ := python.Arguments(next)
 		r.reflects = r.reflects || len(arguments) < 2 || !r.module.Value(arguments[1]).Is(python.String)
@@ -72,21 +104,24 @@ func (r pythonReader) word(list []python.Token, i int) {
 }
 
 // environment reads the use of a dotted name, which fills list[start:end].
-func (r pythonReader) environment(name string, list []python.Token, start, end int, tested, caught bool) {
+func (r pythonReader) environment(name string, list []python.Token, start, end int, tested bool, s *python.Statement) {
 	before, next, after := python.At(list, start-1), python.At(list, end), python.At(list, end+1)
 	var key []python.Token
-	optional := true
+	optional, holder := true, ""
 	switch {
 	case (name == "os.getenv" || name == "os.environ.get" || name == "os.environ.pop" || name == "os.environ.setdefault") && next.Is("("):
 		positional, named := python.Arguments(next)
 		if key = named["key"]; len(positional) > 0 {
 			key = positional[0]
 		}
-		optional = len(positional)+len(named) > 1 || tested ||
-			slices.ContainsFunc([]string{"or", "and", "is", "in", "not", "==", "!="}, after.Is) ||
-			slices.ContainsFunc([]string{"if", "not", "or", "and", "=="}, before.Is)
+		optional = len(positional)+len(named) > 1 || tested || pythonGuard(before, after)
+		if before.Is("=") {
+			if holder = python.At(list, start-2).Text; python.At(s.Tokens, 1).Is(":") {
+				holder = s.Tokens[0].Text // what comes last is its type
+			}
+		}
 	case name == "os.environ" && next.Is("["):
-		key, optional = next.Inner, caught || after.Is("=") || before.Is("del")
+		key, optional = next.Inner, s.Within("try", "with") || after.Is("=") || before.Is("del")
 	case name == "os.environ" && before.Is("in") && start >= 2 && python.At(list, start-2).IsString():
 		key = list[start-2 : start-1]
 	case name == "os.putenv" || name == "os.environ.update":
@@ -99,7 +134,7 @@ func (r pythonReader) environment(name string, list []python.Token, start, end i
 		return
 	}
 	if value := r.module.Value(key); value.Is(python.String) {
-		r.reads = append(r.reads, envRead{value.Text, python.SpanOf(key), optional})
+		r.reads = append(r.reads, envRead{value.Text, python.SpanOf(key), optional, holder})
 	} else {
 		r.openEnv, r.ownEnv = true, r.ownEnv || after.Is("=") || name == "os.environ.setdefault"
 	}
@@ -111,7 +146,7 @@ func (r pythonReader) output(name string, list []python.Token, start, end int) {
 	switch {
 	case name == "sys.stdout" && (call.Is("=") || call.Is(",") && python.Index(list[end:min(end+16, len(list))], "=") >= 0),
 		name == "contextlib.redirect_stdout", name == "os.dup2",
-		isPrint && (call.Is("=") || python.At(list, start-1).Is("def")):
+		name == "setattr" && python.At(call.Inner, 0).Is("sys"):
 		r.redirected = true
 	case call.Is("(") && (isPrint || name == "sys.stdout.write"):
 		positional, named := python.Arguments(call)

@@ -2,6 +2,7 @@ package haptique
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -18,16 +19,25 @@ func fold(name string) string {
 	return strings.ToLower(strings.Join(strings.FieldsFunc(name, isSeparator), ""))
 }
 
+var camelHump = regexp.MustCompile(`([a-z0-9])([A-Z])`)
+
+// snake turns onDimCommand into _on_dim_command_.
+func snake(name string) string {
+	return "_" + strings.ToLower(strings.Join(strings.FieldsFunc(camelHump.ReplaceAllString(name, "${1}_$2"), isSeparator), "_")) + "_"
+}
+
 // A vocabulary is every string and name of the code, prepared for searching.
 type vocabulary struct {
 	// text holds the strings in lower case, and names holds the folded names, one to a line.
 	text, names string
-	whole       map[string]bool
+	// words holds the names in snake case, each between underscores.
+	words string
+	whole map[string]bool
 }
 
 func (c *code) vocabulary() vocabulary {
 	v := vocabulary{whole: map[string]bool{}}
-	var text, names strings.Builder
+	var text, names, words strings.Builder
 	for _, l := range c.literals {
 		lower := strings.ToLower(l.text)
 		text.WriteString(lower + "\n")
@@ -35,13 +45,17 @@ func (c *code) vocabulary() vocabulary {
 	}
 	for name := range c.names {
 		names.WriteString("\n" + fold(name) + "\n")
+		words.WriteString(snake(name) + "\n")
 	}
-	v.text, v.names = text.String(), names.String()
+	v.text, v.names, v.words = text.String(), names.String(), words.String()
 	return v
 }
 
-// has reports whether a key appears: as a word of a string, at either end of a name, or in pieces.
+// has reports whether a key appears: as a word of a string, as words or either end of a name, or in pieces.
 func (v vocabulary) has(key string) bool {
+	if strings.Contains(v.words, snake(key)) {
+		return true
+	}
 	key = strings.ToLower(key)
 	for at := 0; ; at++ {
 		found := strings.Index(v.text[at:], key)

@@ -9,8 +9,9 @@ import (
 )
 
 // eachWrite visits what a driver writes to stdout, if that is how it talks to the hub.
+// Another file may open a socket or redirect the printing.
 func eachWrite(pass *lint.Pass, visit func(at text.Place, write stdoutWrite)) {
-	if c := codeOf(pass.Package); c != nil && !c.redirected && !c.usesSocket() {
+	if c := codeOf(pass.Package); c != nil && !c.redirected && !c.partial && !c.usesSocket() {
 		for _, write := range c.writes {
 			visit(c.file.At(write.span), write)
 		}

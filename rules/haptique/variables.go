@@ -38,7 +38,7 @@ func compareEnv(pass *lint.Pass) envGap {
 	}
 	read, optional := map[string]bool{}, map[string]bool{}
 	for _, r := range c.reads {
-		read[r.name], optional[r.name] = true, optional[r.name] || r.optional
+		read[r.name], optional[r.name] = true, optional[r.name] || r.optional || r.holder != "" && c.tested[r.holder]
 	}
 	u, done := pairEnvMap(pass), map[string]bool{}
 	var unread []*jsontree.Node

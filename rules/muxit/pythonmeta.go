@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/muxitcode"
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/spell"
 	"github.com/driverlint/driverlint/internal/text"
@@ -11,33 +12,12 @@ import (
 )
 
 // pythonMeta returns the driver's META, or nil if it is absent or the code may change it.
-func pythonMeta(p *lint.Package) (*pythonEntry, *python.Value) {
+func pythonMeta(p *lint.Package) (*muxitcode.PythonEntry, *python.Value) {
 	e := pythonEntryOf(p)
 	if e == nil {
 		return nil, nil
 	}
-	class := e.driverClass()
-	if class == nil || class.Attribute("META") == nil || !e.extendsDriver(class) || e.Mentions("metaclass") > 0 || e.Altered("META") {
-		return e, nil
-	}
-	// self.META is read after the scan. Any other mention may change it before.
-	others := e.Mentions("META")
-	for _, other := range e.Classes {
-		if other.Attribute("META") != nil {
-			others--
-		}
-	}
-	e.Walk(func(s *python.Statement) {
-		python.Scan(s.Tokens, func(list []python.Token, i int) {
-			if list[i].Is("META") && python.At(list, i-2).Is("self") && python.At(list, i-1).Is(".") && !python.At(list, i+1).Is("=") {
-				others--
-			}
-		})
-	})
-	if others > 0 {
-		return e, nil
-	}
-	return e, e.Value(class.Attribute("META"))
+	return e, e.Meta()
 }
 
 var pythonMetaMissing = &lint.Rule{
@@ -47,11 +27,11 @@ var pythonMetaMissing = &lint.Rule{
 	Why:      "The scan reads the class attribute `META`, without making an instance, to learn the driver's name, properties and actions.",
 	Check: func(pass *lint.Pass) {
 		e := pythonEntryOf(pass.Package)
-		if e == nil || e.Mentions("setattr")+e.Mentions("metaclass") > 0 {
+		if e == nil || e.Mentions("setattr")+e.Mentions("locals")+e.Mentions("vars")+e.Mentions("metaclass") > 0 {
 			return
 		}
-		class := e.driverClass()
-		if class == nil || !e.extendsDriver(class) {
+		class := e.DriverClass()
+		if class == nil || !e.ExtendsDriver(class) {
 			return
 		}
 		// Only two forms are certain not to reach the class: a variable of the module, and one of an instance.
@@ -65,7 +45,7 @@ var pythonMetaMissing = &lint.Rule{
 		if e.Mentions("META") > harmless {
 			return
 		}
-		draft := pass.Reportf(e.file.At(class.Name.Span), "the class %q has no META, so Muxit's scan learns nothing about the driver", class.Name.Text).
+		draft := pass.Reportf(e.File.At(class.Name.Span), "the class %q has no META, so Muxit's scan learns nothing about the driver", class.Name.Text).
 			Hintf(`add META = {"name": ..., "properties": {...}, "actions": {...}} to the body of the class`).
 			About("META").See(entryPoint(pass.Package), "the entry is named here")
 		for _, s := range class.Body {
@@ -91,7 +71,7 @@ var pythonMetaInvalid = &lint.Rule{
 		expect := func(v *python.Value, want python.Kind, path, example string) {
 			empty := v != nil && (v.Kind == python.List || v.Kind == python.Dict) && len(v.Items) == 0 && v != meta
 			if misfit(v, want) && !empty {
-				pass.Reportf(e.file.At(v.Span), "%s is %s, but Muxit's scan needs %s", path, v.Kind, want).
+				pass.Reportf(e.File.At(v.Span), "%s is %s, but Muxit's scan needs %s", path, v.Kind, want).
 					Hintf("write it like %s", example).About(path).See(entryPoint(pass.Package), "the entry is named here")
 			}
 		}
@@ -125,12 +105,12 @@ var pythonArgumentInvalid = &lint.Rule{
 				if !misfit(argument, python.Dict) {
 					continue
 				}
-				written := e.file.Slice(argument.Span)
-				draft := pass.Reportf(e.file.At(argument.Span), "the argument %q of %q is %s, which breaks Muxit's scan: it must be a dict", argument.Key.Text, action.Key.Text, written).
+				written := e.File.Slice(argument.Span)
+				draft := pass.Reportf(e.File.At(argument.Span), "the argument %q of %q is %s, which breaks Muxit's scan: it must be a dict", argument.Key.Text, action.Key.Text, written).
 					Hintf(`write it like {"type": "double", "description": "Speed"}`).
 					About(action.Key.Text+"."+argument.Key.Text).See(entryPoint(pass.Package), "the entry is named here")
 				// A string that comes from a constant may have other uses.
-				if argument.Is(python.String) && argument.Span.Start > argument.Key.Span.End && strings.TrimSpace(e.file.Text[argument.Key.Span.End:argument.Span.Start]) == ":" {
+				if argument.Is(python.String) && argument.Span.Start > argument.Key.Span.End && strings.TrimSpace(e.File.Text[argument.Key.Span.End:argument.Span.Start]) == ":" {
 					fixed := `{"type": ` + written + `}`
 					draft.Hintf("write %s", fixed).Fix(text.Edit{Span: argument.Span, Text: fixed})
 				}
@@ -153,11 +133,11 @@ var pythonAccessInvalid = &lint.Rule{
 				continue
 			}
 			seen[access.Span] = true
-			draft := pass.Reportf(e.file.At(access.Span), "access %q of %q is not a spelling that Muxit knows, so it never polls the property", access.Text, property.Key.Text).
+			draft := pass.Reportf(e.File.At(access.Span), "access %q of %q is not a spelling that Muxit knows, so it never polls the property", access.Text, property.Key.Text).
 				Hintf(`write "R", "W" or "R/W"`).About(property.Key.Text)
 			if meant := meantAccess(access.Text); meant != "" {
 				inside := text.Span{Start: access.Span.Start + 1, End: access.Span.End - 1}
-				if draft.Hintf("write %q", meant); e.file.Slice(inside) == access.Text {
+				if draft.Hintf("write %q", meant); e.File.Slice(inside) == access.Text {
 					draft.Fix(text.Edit{Span: inside, Text: meant})
 				}
 			}
@@ -174,7 +154,7 @@ var pythonVersionMismatch = &lint.Rule{
 		e, meta := pythonMeta(pass.Package)
 		version, manifest := meta.Get("version"), pass.Manifest.Get("version")
 		if version.Is(python.String) && pass.Sound(manifest) && version.Text != manifest.Str() {
-			pass.Reportf(e.file.At(version.Span), "META's version %q is not the manifest's %s, so the driver reports another version than was installed", version.Text, manifest.Show()).
+			pass.Reportf(e.File.At(version.Span), "META's version %q is not the manifest's %s, so the driver reports another version than was installed", version.Text, manifest.Show()).
 				Hintf("give both the same version").About("version").See(manifest, "the manifest's version")
 		}
 	},
@@ -204,7 +184,7 @@ var pythonStreamUndeclared = &lint.Rule{
 		if !complete || e.Bindings("emit") > 0 {
 			return
 		}
-		class := e.driverClass()
+		class := e.DriverClass()
 		e.Walk(func(s *python.Statement) {
 			owner := s.Parent
 			for owner != nil && owner.Keyword() != "class" {
@@ -223,8 +203,8 @@ var pythonStreamUndeclared = &lint.Rule{
 					return
 				}
 				if stream := e.Value(arguments[0]); stream.Is(python.String) && !slices.Contains(declared, stream.Text) {
-					draft := pass.Reportf(e.file.At(python.SpanOf(arguments[0])), "the stream %q is not among META's streams, so Muxit offers it to nobody", stream.Text).
-						Hintf(`add %q to "streams" in META`, stream.Text).About(stream.Text).See(e.file.At(meta.Span), "META is here")
+					draft := pass.Reportf(e.File.At(python.SpanOf(arguments[0])), "the stream %q is not among META's streams, so Muxit offers it to nobody", stream.Text).
+						Hintf(`add %q to "streams" in META`, stream.Text).About(stream.Text).See(e.File.At(meta.Span), "META is here")
 					if near := spell.Nearest(stream.Text, declared); near != "" {
 						draft.Hintf("write %q, as META does", near)
 					}

@@ -16,6 +16,10 @@ type Import struct {
 	// Span covers the module's name.
 	Span      text.Span
 	Statement *Statement
+	// Shadowed says that a later import gives the name another meaning, which is the one that Dotted knows.
+	Shadowed bool
+
+	alias, meaning string
 }
 
 // A Class is a class statement.
@@ -50,6 +54,12 @@ func (m *Module) index() {
 		}
 		m.countUses(s)
 	})
+	for i, imported := range m.Imports {
+		m.Imports[i].Shadowed = m.aliases[imported.alias] != imported.meaning
+		if imported.Name == "*" {
+			m.lastStar = imported.Span.Start
+		}
+	}
 	m.Walk(func(s *Statement) {
 		if s.Keyword() != "class" || len(s.Tokens) < 2 {
 			return
@@ -102,9 +112,10 @@ func (m *Module) readImport(s *Statement) {
 				alias = imported.Name
 			}
 		}
-		if m.Imports = append(m.Imports, imported); alias != "" {
-			m.aliases[alias] = full
+		if alias != "" && alias != "*" {
+			m.aliases[alias], imported.alias, imported.meaning = full, alias, full
 		}
+		m.Imports = append(m.Imports, imported)
 	}
 }
 

@@ -17,6 +17,8 @@ type Module struct {
 
 	aliases map[string]string
 	uses    map[string]*usage
+	// lastStar is the offset of the last star import, which may replace any name before it.
+	lastStar int
 }
 
 // A Statement is a simple statement, or the header of a block without its colon.

@@ -80,7 +80,7 @@ func (r *reader) value(tokens []Token, depth int) *Value {
 	switch first, second := tokens[0], At(tokens, 1); {
 	case first.Is("-") && second.Kind == Numeral:
 		v.Kind, v.Text = Number, "-"+second.Text
-	case first.Is("dict") && second.Is("("):
+	case first.Is("dict") && second.Is("(") && r.aliases["dict"] == "":
 		r.dict(v, second, "=", depth+1)
 	case len(tokens) > 1:
 	case first.Kind == Quoted:
@@ -92,7 +92,7 @@ func (r *reader) value(tokens []Token, depth int) *Value {
 	case first.Is("True") || first.Is("False"):
 		v.Kind, v.Text = Bool, first.Text
 	case first.Kind == Name:
-		if use := r.uses[first.Text]; use != nil && use.bindings == 1 && use.value != nil && !use.opaque {
+		if use := r.uses[first.Text]; use != nil && use.bindings == 1 && use.value != nil && use.value[0].Span.Start > r.lastStar && !use.opaque {
 			// A collection that is mentioned anywhere else may be changed there.
 			constant := r.value(use.value, depth+1)
 			if use.opaque = constant.Kind == Unknown || constant.Kind >= List && (use.mentions > 2 || use.altered); !use.opaque {
