@@ -18,7 +18,7 @@ var actionUnknown = &lint.Rule{
 	ID:       "hwtest/PLAN_ACTION_UNKNOWN",
 	Severity: lint.Error,
 	Summary:  "a step calls an action or command that the driver does not have",
-	Why: "The step would fail on the runner. Actions come from the code of a Muxit driver in JavaScript or Python, and commands from a Haptique manifest. " +
+	Why: "The step would fail on the runner. Actions come from the code of a Muxit driver, and commands from a Haptique manifest. " +
 		"A step that expects a refusal may name anything. A Haptique driver that announces a `commandCatalog` may have more commands: " +
 		"there, only a near miss of a declared one that the code never mentions is reported, as a warning.",
 	Check: func(pass *lint.Pass) {
@@ -68,7 +68,7 @@ var propertyUnknown = &lint.Rule{
 	ID:       "hwtest/PLAN_PROPERTY_UNKNOWN",
 	Severity: lint.Error,
 	Summary:  "a step reads or sets a property that the driver does not have",
-	Why:      "The step would fail on the runner. Properties come from the code of a Muxit driver in JavaScript or Python, unless it may change them as it runs.",
+	Why:      "The step would fail on the runner. Properties come from the code of a Muxit driver, unless it may change them as it runs.",
 	Check: func(pass *lint.Pass) {
 		for _, step := range planSteps(pass.Package, "get", "set") {
 			name := step.Get("property")

@@ -24,13 +24,16 @@ type Driver struct {
 	Config *Names
 }
 
-// Read knows JavaScript and Python drivers. For any other it returns the zero Driver.
+// Read returns the zero Driver for a package whose code it cannot read.
 var Read = lint.Memo(func(p *lint.Package) Driver {
 	if script := JavaScript(p); script.File != nil {
 		return script.driver()
 	}
 	if file := entry(p, 2, ".driver.py"); file != nil {
 		return pythonDriver(file)
+	}
+	if tier, _ := p.Manifest.Get("tier").Int(); tier == 3 && p.Archive == nil {
+		return csharpDriver(p)
 	}
 	return Driver{}
 })
