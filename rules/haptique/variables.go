@@ -113,7 +113,7 @@ var envNeverSet = &lint.Rule{
 				Hintf("map a property to it in envMap, or give it a fallback")
 			switch target, envMap := gap.meant[r.name], pass.Manifest.Get("envMap"); {
 			case target != nil:
-				draft.Hintf("read %s, which holds the property %q", target.Show(), target.Key).See(target, "the variable is named here")
+				draft.Hintf("read %s, which holds the property %q", target.Show(), target.Key).See(target, "envMap spells it this way")
 			case envMap != nil:
 				draft.See(envMap.KeyPlace(), "the variables are listed here")
 			default:
