@@ -1,10 +1,10 @@
 package muxitcode
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
 )
@@ -90,7 +90,7 @@ func (e *PythonEntry) ExtendsDriver(class *python.Class) bool {
 }
 
 // quotedMeta finds the name as getattr and setattr take it.
-var quotedMeta = regexp.MustCompile(`["']META["']`)
+var quotedMeta = shape.Match(`["']META["']`)
 
 // Meta returns the driver's META, or nil if it is absent or the code may change it.
 func (e *PythonEntry) Meta() *python.Value {
@@ -112,7 +112,7 @@ func (e *PythonEntry) Meta() *python.Value {
 			}
 		})
 	})
-	if others > 0 || quotedMeta.MatchString(e.File.Text) {
+	if others > 0 || quotedMeta.Matches(e.File.Text) {
 		return nil
 	}
 	return e.Value(class.Attribute("META"))

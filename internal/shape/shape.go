@@ -101,6 +101,9 @@ func Match(source string) *Pattern {
 	return &Pattern{source, sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(source) })}
 }
 
+// Regexp returns the compiled expression.
+func (p *Pattern) Regexp() *regexp.Regexp { return p.regexp() }
+
 // Matches reports whether s fits.
 func (p *Pattern) Matches(s string) bool { return p.regexp().MatchString(s) }
 

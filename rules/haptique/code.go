@@ -1,11 +1,11 @@
 package haptique
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/lfs"
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
@@ -109,7 +109,7 @@ func isCommandWord(name string) bool {
 }
 
 // byHand matches a condition on the command line or the terminal. HOS gives a driver neither.
-var byHand = regexp.MustCompile(`\b(argv|isTTY|isatty)\b|\barg\[|#arg\b`)
+var byHand = shape.Match(`\b(argv|isTTY|isatty)\b|\barg\[|#arg\b`)
 
 // lastBytes is the end of an expression's source, where its name is.
 func lastBytes(source string) string { return source[max(0, len(source)-40):] }

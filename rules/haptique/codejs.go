@@ -128,7 +128,7 @@ func (r jsReader) holder(n ast.Node) string {
 // onlyByHand reports whether a node runs only when a person starts the driver.
 func (r jsReader) onlyByHand(n ast.Node) bool {
 	for outer := range r.Ancestors(n) {
-		if test, ok := outer.(*ast.IfStatement); ok && test.Consequent == n && byHand.MatchString(text.Clip(r.file.Slice(r.At(r.Resolve(test.Test)).Span), 200)) {
+		if test, ok := outer.(*ast.IfStatement); ok && test.Consequent == n && byHand.Matches(text.Clip(r.file.Slice(r.At(r.Resolve(test.Test)).Span), 200)) {
 			return true
 		}
 		n = outer

@@ -43,7 +43,7 @@ func (c *code) readLua(p *lint.Package) bool {
 			})
 		case *lua.If:
 			for i, condition := range n.Conditions {
-				manual[n.Blocks[i]] = byHand.MatchString(text.Clip(c.file.Slice(condition.Span()), 200))
+				manual[n.Blocks[i]] = byHand.Matches(text.Clip(c.file.Slice(condition.Span()), 200))
 			}
 		case *lua.Binary:
 			if _, fixed := n.Right.(*lua.String); fixed && n.Op == "==" {

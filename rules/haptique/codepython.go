@@ -67,7 +67,7 @@ func (r pythonReader) onlyByHand(s *python.Statement) bool {
 	for s = s.Parent; s != nil; s = s.Parent {
 		header := text.Clip(r.file.Slice(python.SpanOf(s.Tokens)), 200)
 		if (s.Keyword() == "if" || s.Keyword() == "elif") &&
-			(byHand.MatchString(header) || r.module.Mentions("parse_args") > 0 && strings.Contains(header, "args.")) {
+			(byHand.Matches(header) || r.module.Mentions("parse_args") > 0 && strings.Contains(header, "args.")) {
 			return true
 		}
 	}

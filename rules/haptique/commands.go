@@ -2,12 +2,12 @@ package haptique
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/spell"
 	"github.com/driverlint/driverlint/lint"
 )
@@ -19,11 +19,11 @@ func fold(name string) string {
 	return strings.ToLower(strings.Join(strings.FieldsFunc(name, isSeparator), ""))
 }
 
-var camelHump = regexp.MustCompile(`([a-z0-9])([A-Z])`)
+var camelHump = shape.Match(`([a-z0-9])([A-Z])`)
 
 // snake turns onDimCommand into _on_dim_command_.
 func snake(name string) string {
-	return "_" + strings.ToLower(strings.Join(strings.FieldsFunc(camelHump.ReplaceAllString(name, "${1}_$2"), isSeparator), "_")) + "_"
+	return "_" + strings.ToLower(strings.Join(strings.FieldsFunc(camelHump.Regexp().ReplaceAllString(name, "${1}_$2"), isSeparator), "_")) + "_"
 }
 
 // A vocabulary is every string and name of the code, prepared for searching.

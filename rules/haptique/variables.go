@@ -1,7 +1,6 @@
 package haptique
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,14 +11,14 @@ import (
 )
 
 // provided matches the variables that the hub or an operating system sets, or that a runtime reads by itself.
-var provided = regexp.MustCompile(`(?i)^(PORT|DRIVER_WS_PORT|(HAPTIQUE|HOS|NODE|NPM|LUA|LC|XDG|SSL|UV|DBUS)_\w+|PYTHON\w+|\w+_PROXY|` +
+var provided = shape.Match(`(?i)^(PORT|DRIVER_WS_PORT|(HAPTIQUE|HOS|NODE|NPM|LUA|LC|XDG|SSL|UV|DBUS)_\w+|PYTHON\w+|\w+_PROXY|` +
 	`PATH|PATHEXT|HOME|USER|USERNAME|USERPROFILE|LOGNAME|SHELL|PWD|LANG|LANGUAGE|TZ|TERM|TMP|TEMP|TMPDIR|HOSTNAME|COMPUTERNAME|DISPLAY|OS|` +
 	`APPDATA|LOCALAPPDATA|PROGRAMDATA|PROGRAMFILES|SYSTEMROOT|WINDIR|COMSPEC|VIRTUAL_ENV|LD_LIBRARY_PATH|DEBUG|CI|NO_COLOR|FORCE_COLOR)$`)
 
 // settingsLibrary matches the libraries that read or set variables on the driver's behalf.
-var settingsLibrary = regexp.MustCompile(`env|conf|settings|decouple|^(click|typer|yargs|commander|convict|rc|boto3)$|aws`)
+var settingsLibrary = shape.Match(`env|conf|settings|decouple|^(click|typer|yargs|commander|convict|rc|boto3)$|aws`)
 
-var portableName = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var portableName = shape.Match(`^[A-Za-z_]\w*$`)
 
 // An envGap holds the variables that only one of the code and envMap knows.
 type envGap struct {
@@ -43,10 +42,10 @@ func compareEnv(pass *lint.Pass) envGap {
 	u, done := pairEnvMap(pass), map[string]bool{}
 	var unread []*jsontree.Node
 	for _, target := range envMap.Members() {
-		if !portableName.MatchString(target.Str()) {
+		if !portableName.Matches(target.Str()) {
 			return gap // another rule asks for a new name
 		}
-		if !read[target.Str()] && !done[target.Str()] && !provided.MatchString(target.Str()) && !slices.Contains(u.entries, target) && len(unread) < 100 {
+		if !read[target.Str()] && !done[target.Str()] && !provided.Matches(target.Str()) && !slices.Contains(u.entries, target) && len(unread) < 100 {
 			unread = append(unread, target)
 		}
 		done[target.Str()] = true
@@ -56,7 +55,7 @@ func compareEnv(pass *lint.Pass) envGap {
 	for _, r := range c.reads {
 		// A property that is not in envMap, or an entry that is back to front, has its own finding.
 		explained := func(n *jsontree.Node) bool { return n.Key == r.name || strings.HasSuffix(fold(r.name), fold(n.Str())) }
-		if done[r.name] || selfServed || provided.MatchString(r.name) || slices.ContainsFunc(u.keys, explained) || slices.ContainsFunc(u.entries, explained) {
+		if done[r.name] || selfServed || provided.Matches(r.name) || slices.ContainsFunc(u.keys, explained) || slices.ContainsFunc(u.entries, explained) {
 			continue
 		}
 		done[r.name] = true
@@ -83,7 +82,7 @@ func (c *code) mayRead(name string) bool {
 	owner, _, _ := strings.Cut(name, "_")
 	ownPrefix := slices.ContainsFunc(c.reads, func(r envRead) bool { return strings.HasPrefix(r.name, owner+"_") })
 	return c.names["BaseSettings"] || slices.ContainsFunc(c.libraries, func(l library) bool {
-		return len(c.reads) == 0 || !ownPrefix && strings.Contains(fold(l.name), fold(owner)) || settingsLibrary.MatchString(l.name)
+		return len(c.reads) == 0 || !ownPrefix && strings.Contains(fold(l.name), fold(owner)) || settingsLibrary.Matches(l.name)
 	})
 }
 

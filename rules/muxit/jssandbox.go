@@ -1,19 +1,19 @@
 package muxit
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/grafana/sobek/ast"
 
 	"github.com/driverlint/driverlint/internal/muxitcode"
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/source/js"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
-var bannedInDriver = regexp.MustCompile(`\b(require|import)\(`)
+var bannedInDriver = shape.Match(`\b(require|import)\(`)
 
 var jsTextBanned = &lint.Rule{
 	ID:       "muxit/JS_TEXT_BANNED",
@@ -24,11 +24,11 @@ var jsTextBanned = &lint.Rule{
 }
 
 // reportBannedText matches raw text, because Muxit does.
-func reportBannedText(pass *lint.Pass, file *text.File, banned *regexp.Regexp) {
+func reportBannedText(pass *lint.Pass, file *text.File, banned *shape.Pattern) {
 	if file == nil {
 		return
 	}
-	for _, match := range banned.FindAllStringIndex(file.Text, -1) {
+	for _, match := range banned.Regexp().FindAllStringIndex(file.Text, -1) {
 		span := text.Span{Start: match[0], End: match[1]}
 		pass.Reportf(file.At(span), "Muxit refuses a file that contains the text %q, even in a comment or a string", file.Slice(span)).
 			Hintf("keep all code in this file, and reword any comment or string").About(file.Slice(span))

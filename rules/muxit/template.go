@@ -1,12 +1,12 @@
 package muxit
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/grafana/sobek/ast"
 
 	"github.com/driverlint/driverlint/internal/muxitcode"
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/source/js"
 	"github.com/driverlint/driverlint/lint"
 )
@@ -75,7 +75,7 @@ var templateDriverMismatch = &lint.Rule{
 	},
 }
 
-var bannedInTemplate = regexp.MustCompile(`\b(require|import|eval|Function)\(`)
+var bannedInTemplate = shape.Match(`\b(require|import|eval|Function)\(`)
 
 var templateRefused = &lint.Rule{
 	ID:       "muxit/TEMPLATE_REFUSED",

@@ -4,7 +4,6 @@ package js
 
 import (
 	"errors"
-	"regexp"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -12,6 +11,7 @@ import (
 	"github.com/grafana/sobek/ast"
 	"github.com/grafana/sobek/parser"
 
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -76,7 +76,7 @@ func Parse(file *text.File, mode Mode) (*File, *SyntaxError) {
 const keywords = `(?:await|case|catch|class|const|default|delete|do|else|enum|export|extends|finally|for|function|if|import|in|instanceof|` +
 	`let|new|static|super|switch|try|typeof|var|void|while|with|yield|async)`
 
-var keywordMember = regexp.MustCompile(`\.\s*` + keywords + `(\s)(?:\s|//.*\n|/\*(?s:.*?)\*/)*$`)
+var keywordMember = shape.Match(`\.\s*` + keywords + `(\s)(?:\s|//.*\n|/\*(?s:.*?)\*/)*$`)
 
 // repair rewrites valid code that the parser stopped at, keeping every offset.
 func repair(source string, at int) string {
@@ -86,7 +86,7 @@ func repair(source string, at int) string {
 		return source[:at] + "     " + source[at+len("await"):]
 	}
 	// It inserts no semicolon at a line's end after a member such as a.default.
-	if m := keywordMember.FindStringSubmatchIndex(source[from:at]); m != nil && strings.Contains(source[from+m[2]:at], "\n") {
+	if m := keywordMember.Regexp().FindStringSubmatchIndex(source[from:at]); m != nil && strings.Contains(source[from+m[2]:at], "\n") {
 		return source[:from+m[2]] + ";" + source[from+m[3]:]
 	}
 	return source
@@ -127,12 +127,12 @@ func parse(source string, mode Mode) (*ast.Program, *parser.Error) {
 	}
 }
 
-var lineEnd = regexp.MustCompile("\r\n|[\r\n\u2028\u2029]")
+var lineEnd = shape.Match("\r\n|[\r\n\u2028\u2029]")
 
 // offset undoes the parser's lines and columns, which count bytes.
 func offset(source string, fault *parser.Error) int {
 	start := 0
-	if ends := lineEnd.FindAllStringIndex(source, max(fault.Position.Line-1, 0)); len(ends) > 0 {
+	if ends := lineEnd.Regexp().FindAllStringIndex(source, max(fault.Position.Line-1, 0)); len(ends) > 0 {
 		start = ends[len(ends)-1][1]
 	}
 	return min(start+max(fault.Position.Column-1, 0), len(source))
@@ -140,24 +140,24 @@ func offset(source string, fault *parser.Error) int {
 
 // These match what the parser gets wrong. A match only ever withholds an error.
 var (
-	doubtfulMessage = regexp.MustCompile(`UTF-8|Unicode escape|escaped characters|dynamic import|for-in|left-hand side|'super'|` +
+	doubtfulMessage = shape.Match(`UTF-8|Unicode escape|escaped characters|dynamic import|for-in|left-hand side|'super'|` +
 		`Comma is not allowed|Label '|Undefined label|Illegal continue|single-statement|reserved word|^Class|egular expression|numeric literal|formal parameters`)
-	doubtfulCode = regexp.MustCompile(`\busing\s+[\pL_$]|\b(with|assert)\s*\{|\bawait\s*\((const|let|var)\b|\bimport\s*\.|\bimport\s+(defer|source)\b|<!--|-->|` +
+	doubtfulCode = shape.Match(`\busing\s+[\pL_$]|\b(with|assert)\s*\{|\bawait\s*\((const|let|var)\b|\bimport\s*\.|\bimport\s+(defer|source)\b|<!--|-->|` +
 		`\bas\s*["']|["']\s*as\b|\b(export|async)\s*\*|\\u|\\[0-9]|(^|[^\w.])0[0-9]|\bfor\s*\(.*\bin\b|\?\.[0-9#]|` +
 		`\b(let|yield|await|async|static|get|set|of|as|from)\s*([=;,.:)}]|$)|\b(yield|static|accessor)\b|\b` + keywords + `\s*(//.*)?$`)
-	word = regexp.MustCompile(`^[\w$]+`)
+	word = shape.Match(`^[\w$]+`)
 )
 
 func syntaxError(file *text.File, at int, message string) *SyntaxError {
 	line, _ := file.Position(at)
 	first, size := utf8.DecodeRuneInString(file.Text[at:])
-	if doubtfulMessage.MatchString(message) || size > 0 && first >= utf8.RuneSelf && !strings.ContainsRune("“”‘’", first) {
+	if doubtfulMessage.Matches(message) || size > 0 && first >= utf8.RuneSelf && !strings.ContainsRune("“”‘’", first) {
 		return nil
 	}
 	// The parser may notice only a little later, so two earlier lines that are not blank count too.
 	for left := 3; left > 0 && line > 0; line-- {
 		code := strings.TrimSpace(file.Slice(file.Line(line)))
-		if doubtfulCode.MatchString(code) {
+		if doubtfulCode.Matches(code) {
 			return nil
 		} else if code != "" {
 			left--
@@ -166,6 +166,6 @@ func syntaxError(file *text.File, at int, message string) *SyntaxError {
 	if message == "Unexpected token ILLEGAL" {
 		message = "an unclosed string or a stray character"
 	}
-	size = max(size, len(word.FindString(file.Text[at:])))
+	size = max(size, len(word.Regexp().FindString(file.Text[at:])))
 	return &SyntaxError{file.At(text.Span{Start: at, End: at + size}), strings.ToLower(message[:1]) + strings.TrimSuffix(message[1:], ".")}
 }

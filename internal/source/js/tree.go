@@ -126,7 +126,7 @@ func (f *File) Function(n ast.Node) ast.Node {
 // At returns the place of an expression, or of an import or export's keyword.
 func (f *File) At(n ast.Node) text.Place {
 	start := min(max(int(n.Idx0())-1-f.shift, 0), len(f.Source.Text))
-	end := start + len(word.FindString(f.Source.Text[start:]))
+	end := start + len(word.Regexp().FindString(f.Source.Text[start:]))
 	switch n.(type) {
 	case *ast.Identifier, *ast.StringLiteral, *ast.TemplateLiteral, *ast.NumberLiteral, *ast.DotExpression, *ast.BracketExpression, *ast.CallExpression:
 		end = int(n.Idx1()) - 1 - f.shift // not all nodes know their end

@@ -1,11 +1,11 @@
 package lua
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -30,7 +30,7 @@ var keywords = map[string]bool{
 
 var longSymbols = []string{"...", "..", "==", "~=", "<=", ">=", "<<", ">>", "//", "::"}
 
-var numeral = regexp.MustCompile(`^(?i:(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|0x([\da-f]+\.?[\da-f]*|\.[\da-f]+)(p[-+]?\d+)?)$`)
+var numeral = shape.Match(`^(?i:(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|0x([\da-f]+\.?[\da-f]*|\.[\da-f]+)(p[-+]?\d+)?)$`)
 
 type lexer struct {
 	source string
@@ -113,7 +113,7 @@ func (l *lexer) number() string {
 		}
 	}
 	written := l.source[start:l.offset]
-	if !numeral.MatchString(written) {
+	if !numeral.Matches(written) {
 		fail(l.from(start), "malformed number %q", written)
 	}
 	return written

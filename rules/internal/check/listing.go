@@ -3,7 +3,6 @@ package check
 import (
 	"net/url"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -84,7 +83,7 @@ func DuplicateListing(pass *lint.Pass, keys func(*lint.Package) []string) {
 // An Offer is what a listing says of its package. Any of the values may be absent.
 type Offer struct{ ID, Version, URL, SHA256 *jsontree.Node }
 
-var releaseNumber = regexp.MustCompile(`\d+\.\d+(\.\d+)*(-[0-9A-Za-z.-]+)?`)
+var releaseNumber = shape.Match(`\d+\.\d+(\.\d+)*(-[0-9A-Za-z.-]+)?`)
 
 // downloads reports whether an archive has the download's name. Every release may have that name,
 // so where the address has a version in its folders, the archive must be of that version or the listed one.
@@ -93,7 +92,7 @@ func (o Offer) downloads(p *lint.Package) bool {
 	if err != nil || p.Archive == nil || path.Base(p.Path) != Download(o.URL) {
 		return false
 	}
-	releases := releaseNumber.FindAllString(path.Dir(address.Path), -1)
+	releases := releaseNumber.Regexp().FindAllString(path.Dir(address.Path), -1)
 	return releases == nil || o.hasVersion(p) || slices.Contains(releases, p.Manifest.Get("version").Str())
 }
 
