@@ -219,7 +219,7 @@ func (s *Script) MetaString(field string) (string, text.Place) {
 
 func (s *Script) driver() Driver {
 	d := Driver{Properties: s.Declared("properties"), Actions: s.Declared("actions"), Config: s.configKeys()}
-	d.Name, d.NameAt = s.MetaString("name")
+	d.name, d.nameAt = s.MetaString("name")
 	return d
 }
 

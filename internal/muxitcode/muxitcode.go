@@ -16,9 +16,8 @@ type Names struct {
 
 // A Driver is what the code says about itself.
 type Driver struct {
-	// Name is "" if it is not known.
-	Name                string
-	NameAt              text.Place
+	name                string
+	nameAt              text.Place
 	Properties, Actions *Names
 	// Config holds the keys that init reads.
 	Config *Names
@@ -26,14 +25,24 @@ type Driver struct {
 
 // Read returns the zero Driver for a package whose code it cannot read.
 var Read = lint.Memo(func(p *lint.Package) Driver {
+	if tier, _ := p.Manifest.Get("tier").Int(); tier == 3 && p.Archive == nil {
+		return csharpDriver(p)
+	}
+	return scripted(p)
+})
+
+// Name returns what a JavaScript or Python driver calls itself, or "".
+func Name(p *lint.Package) (string, text.Place) {
+	d := scripted(p)
+	return d.name, d.nameAt
+}
+
+var scripted = lint.Memo(func(p *lint.Package) Driver {
 	if script := JavaScript(p); script.File != nil {
 		return script.driver()
 	}
-	if file := entry(p, 2, ".driver.py"); file != nil {
-		return pythonDriver(file)
-	}
-	if tier, _ := p.Manifest.Get("tier").Int(); tier == 3 && p.Archive == nil {
-		return csharpDriver(p)
+	if entry(p, 2, ".driver.py") != nil {
+		return pythonDriver(Python(p))
 	}
 	return Driver{}
 })

@@ -7,12 +7,11 @@ import (
 	"github.com/driverlint/driverlint/internal/text"
 )
 
-func pythonDriver(file *text.File) Driver {
-	e := ReadPython(file)
+func pythonDriver(e *PythonEntry) Driver {
 	if e == nil {
 		return Driver{}
 	}
-	meta := e.Meta()
+	file, meta := e.File, e.Meta()
 	if !meta.Is(python.Dict) || meta.Open {
 		return Driver{}
 	}
@@ -21,7 +20,7 @@ func pythonDriver(file *text.File) Driver {
 		d.Config = pythonConfigKeys(file, e.DriverClass())
 	}
 	if name := meta.Get("name"); name.Is(python.String) {
-		d.Name, d.NameAt = name.Text, file.At(name.Span)
+		d.name, d.nameAt = name.Text, file.At(name.Span)
 	}
 	if e.Mentions("META") == 1 { // any other use may add to it through another name
 		d.Properties, d.Actions = pythonSection(file, meta, "properties"), pythonSection(file, meta, "actions")

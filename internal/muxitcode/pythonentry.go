@@ -7,6 +7,7 @@ import (
 	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/lint"
 )
 
 // A PythonEntry is the entry file of a Python driver.
@@ -26,8 +27,10 @@ type PythonRun struct {
 	Arguments [][]python.Token
 }
 
-// ReadPython returns nil for a file that cannot be parsed.
-func ReadPython(file *text.File) *PythonEntry {
+// Python parses the entry file, which the caller has found to be Python. It is nil if that fails.
+var Python = lint.Memo(func(p *lint.Package) *PythonEntry { return readPython(p.Text(p.Manifest.Get("entryPoint").Str())) })
+
+func readPython(file *text.File) *PythonEntry {
 	e := &PythonEntry{Module: python.Parse(file.Text), File: file}
 	if e.Module == nil {
 		return nil

@@ -22,7 +22,7 @@ var pythonEntryOf = lint.Memo(func(p *lint.Package) *muxitcode.PythonEntry {
 	if file == nil || lfs.IsPointer([]byte(file.Text)) {
 		return nil
 	}
-	return muxitcode.ReadPython(file)
+	return muxitcode.Python(p)
 })
 
 // mayServeElsewhere says that the host's protocol may be served by code that is out of sight, or without the SDK.

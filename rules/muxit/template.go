@@ -44,7 +44,7 @@ var templateExportMissing = &lint.Rule{
 }
 
 func nameForHint(pass *lint.Pass) string {
-	if name := muxitcode.Read(pass.Package).Name; name != "" {
+	if name, _ := muxitcode.Name(pass.Package); name != "" {
 		return name
 	}
 	return "<name in the code>"
@@ -56,7 +56,7 @@ var templateDriverMismatch = &lint.Rule{
 	Summary:  "template.js does not name this driver",
 	Why:      "A connector finds its driver by the name in the driver's code. The names are compared for JavaScript and Python drivers, ignoring case; the manifest's name passes too.",
 	Check: func(pass *lint.Pass) {
-		s, code := templateScript(pass.Package), muxitcode.Read(pass.Package)
+		s := templateScript(pass.Package)
 		value, certain := s.Lookup("driver")
 		if !certain {
 			return
@@ -68,9 +68,10 @@ var templateDriverMismatch = &lint.Rule{
 			return
 		}
 		name, known := s.String(value)
-		if known && !strings.HasPrefix(name, "$ENV{") && code.Name != "" && !strings.EqualFold(name, code.Name) && !strings.EqualFold(name, pass.Manifest.Get("name").Str()) {
-			pass.Reportf(s.At(value), "the template names the driver %q but the code calls it %q, so a connector made from it does not find this driver", name, code.Name).
-				Hintf("write driver: %q", code.Name).See(code.NameAt, "the driver's name")
+		inCode, at := muxitcode.Name(pass.Package)
+		if known && !strings.HasPrefix(name, "$ENV{") && inCode != "" && !strings.EqualFold(name, inCode) && !strings.EqualFold(name, pass.Manifest.Get("name").Str()) {
+			pass.Reportf(s.At(value), "the template names the driver %q but the code calls it %q, so a connector made from it does not find this driver", name, inCode).
+				Hintf("write driver: %q", inCode).See(at, "the driver's name")
 		}
 	},
 }
