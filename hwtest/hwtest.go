@@ -2,7 +2,6 @@
 package hwtest
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -28,7 +27,16 @@ type Options struct {
 	Set map[string]string
 	// Runtimes maps lua, node, python or dotnet to a program.
 	Runtimes map[string]string
-	Simulate bool
+	// Simulate plays the plan's simulator, and Replay a recording, which Record writes.
+	Simulate, Record, Replay bool
+	// Faults adds the built-in faults to a simulated or replayed run.
+	Faults bool
+	// Seed repeats what is random in faults and effects.
+	Seed uint64
+	// Preview is a folder for an animated picture of each effect.
+	Preview string
+	// Bench is the file that names the only devices that may be used.
+	Bench string
 	// AllowMissing makes an absent device a skip.
 	AllowMissing bool
 	// Wait bounds the wait for a device that another job is using. The default is 30 minutes.
@@ -36,6 +44,21 @@ type Options struct {
 	// Progress is told what is happening, a line at a time.
 	Progress func(string)
 }
+
+func (opts *Options) check() error {
+	for name := range opts.Runtimes {
+		if !slices.Contains(host.RuntimeNames(), name) {
+			return fmt.Errorf("there is no runtime %q; use %s", name, text.Join(host.RuntimeNames(), "or"))
+		}
+	}
+	if opts.Simulate && opts.Port != "" {
+		return errors.New("a run uses either the simulator or a port, not both")
+	}
+	return nil
+}
+
+// real reports whether the run may open a device.
+func (opts *Options) real() bool { return !opts.Simulate && !opts.Replay }
 
 // A Status is a test's outcome.
 type Status string
@@ -71,6 +94,15 @@ type Test struct {
 	Details []string `json:"details,omitempty"`
 	// Warnings are faults that the real host lets pass.
 	Warnings []Note `json:"warnings,omitempty"`
+	// Measurements are what the test timed or counted.
+	Measurements []Measurement `json:"measurements,omitempty"`
+}
+
+// A Measurement is one figure. Its name is as in "latency", and its unit "ms" or "fps".
+type Measurement struct {
+	Name  string  `json:"name"`
+	Value float64 `json:"value"`
+	Unit  string  `json:"unit"`
 }
 
 // A PackageRun is the tests of one package with one variant of its plan.
@@ -112,45 +144,4 @@ func (r *Result) Warnings() int {
 		}
 	}
 	return count
-}
-
-// Run tests packages that lint.Find returned, one after another. When ctx ends, the running
-// driver is shut down, its device is freed, and the result so far is returned.
-func Run(ctx context.Context, packages []*lint.Package, opts Options) (*Result, error) {
-	for name := range opts.Runtimes {
-		if !slices.Contains(host.RuntimeNames(), name) {
-			return nil, fmt.Errorf("there is no runtime %q; use %s", name, text.Join(host.RuntimeNames(), "or"))
-		}
-	}
-	if opts.Simulate && opts.Port != "" {
-		return nil, errors.New("a run uses either the simulator or a port, not both")
-	}
-	if opts.Progress == nil {
-		opts.Progress = func(string) {}
-	}
-	packages = withoutListings(packages)
-	var hosted []string
-	for _, p := range packages {
-		if adapter, _ := host.For(p); adapter != nil {
-			hosted = append(hosted, p.Path)
-		}
-	}
-	// One driver's bytes must not reach another's machine.
-	if len(hosted) > 1 && (opts.Port != "" || opts.Plan != "") {
-		return nil, fmt.Errorf("a port or a plan is for one package, but there are several: %s; name one", text.List(hosted, "and"))
-	}
-	result := &Result{}
-	for _, p := range packages {
-		if ctx.Err() == nil {
-			runPackage(ctx, p, &opts, result)
-		}
-	}
-	if ctx.Err() != nil {
-		result.Problems = append(result.Problems, lint.Problem{File: ".", Message: "the run was cancelled"})
-	}
-	return result, nil
-}
-
-func withoutListings(packages []*lint.Package) []*lint.Package {
-	return slices.DeleteFunc(slices.Clone(packages), func(p *lint.Package) bool { return p.Listing })
 }

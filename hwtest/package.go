@@ -13,7 +13,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driverlint/driverlint/hwtest/internal/device"
 	"github.com/driverlint/driverlint/hwtest/internal/host"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 	"github.com/driverlint/driverlint/internal/jsontree"
@@ -162,12 +161,10 @@ func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
 	if err := r.host.Prepare(ctx, r.setup); err != nil {
 		return err
 	}
-	if len(candidates) > 0 && !r.opts.Simulate {
-		waitCtx, cancel := context.WithTimeout(ctx, cmp.Or(r.opts.Wait, 30*time.Minute))
-		unlock, err := device.Lock(waitCtx, candidates[0].info, func() { r.progress("waiting for %s, which another job is using", candidates[0].info.Path) })
-		cancel()
+	if len(candidates) > 0 && r.opts.real() {
+		unlock, err := r.lock(ctx, candidates[0].info)
 		if err != nil {
-			return host.Troublef("%w", err)
+			return err
 		}
 		defer unlock()
 	}
