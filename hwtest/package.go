@@ -47,6 +47,10 @@ type skip string
 func (s skip) Error() string { return string(s) }
 
 func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Result) {
+	if isEffect(p) {
+		runEffect(ctx, p, opts, result)
+		return
+	}
 	base := runner{opts: opts, pkg: p, secrets: &secrets{}}
 	var plans []*plan.Plan
 	err := base.findHost()
