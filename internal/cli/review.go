@@ -13,7 +13,6 @@ import (
 	"github.com/driverlint/driverlint/internal/github/actions"
 	"github.com/driverlint/driverlint/internal/report"
 	"github.com/driverlint/driverlint/internal/text"
-	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -46,19 +45,21 @@ func pullRequest(prefix, mode string) (*github.PullRequest, error) {
 	case actions.Input("token") == "":
 		return nil, errors.New("there is no token")
 	}
-	owner, repo, _ := strings.Cut(os.Getenv("GITHUB_REPOSITORY"), "/")
 	scope := sha256.Sum256(fmt.Appendf(nil, "%q", []string{prefix, mode, actions.Input("paths"), actions.Input("config"), actions.Input("release"), actions.Input("args")}))
 	return &github.PullRequest{
 		API: cmp.Or(os.Getenv("GITHUB_API_URL"), "https://api.github.com"), Token: actions.Input("token"),
-		Owner: owner, Repo: repo, Number: event.PullRequest.Number, Head: event.PullRequest.Head.SHA,
-		Root: vfs.Real(repositoryRoot()), Scope: fmt.Sprintf("-%x", scope[:4]),
+		Repository: os.Getenv("GITHUB_REPOSITORY"), Number: event.PullRequest.Number, Head: event.PullRequest.Head.SHA,
+		Scope: fmt.Sprintf("%x", scope[:4]),
 	}, nil
 }
 
 func comment(run *report.Run, f lint.Finding) github.Comment {
 	c := github.Comment{
-		File: run.FromRoot(f.File), Line: 1, Rule: f.Rule, URL: report.RuleURL(f.Rule), Severity: report.ReviewdogSeverities[f.Severity],
-		Markdown: report.Markdown(f.Message) + "\n\n**Help:** " + report.Markdown(f.Hint),
+		File: run.FromRoot(f.File), Line: 1,
+		Markdown: fmt.Sprintf("**%s** [`%s`](%s): %s", f.Severity, f.Rule, report.RuleURL(f.Rule), report.Markdown(f.Message)),
+	}
+	if f.Hint != "" {
+		c.Markdown += "\n\n**Help:** " + report.Markdown(f.Hint)
 	}
 	if f.Source == nil || f.Member != "" {
 		return c

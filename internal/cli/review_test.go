@@ -21,13 +21,13 @@ type reviewComment struct {
 	Line      int    `json:"line"`
 	StartLine int    `json:"start_line,omitempty"`
 	Side      string `json:"side"`
+	ReplyTo   int    `json:"in_reply_to_id,omitempty"`
 }
 
 // A fakeGitHub has one pull request, which changes lines 3 to 6 of one file, and enforces the API's documented rules.
 type fakeGitHub struct {
 	t        *testing.T
 	head     []string // the file's lines
-	tooLarge bool
 	refuse   func(http.ResponseWriter) bool
 	comments []reviewComment
 	reviews  int
@@ -45,19 +45,18 @@ func (g *fakeGitHub) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch {
 	case r.Header.Get("Authorization") != "Bearer secret":
 		w.WriteHeader(http.StatusUnauthorized)
-	case route == "GET ":
-		reply(map[string]string{"html_url": "https://example.invalid/acme/lights"})
-	case route == "GET /pulls/7" && g.tooLarge:
-		w.WriteHeader(http.StatusNotAcceptable)
-	case route == "GET /pulls/7":
-		fmt.Fprintf(w, "diff --git a/%[1]s b/%[1]s\n--- a/%[1]s\t\n+++ b/%[1]s\t\n%s\n", changedFile, g.patch())
 	case route == "GET /pulls/7/files" && r.URL.Query().Get("page") != "2":
 		w.Header().Set("Link", `<http://`+r.Host+r.URL.Path+`?page=2>; rel="next"`)
 		reply([]map[string]string{{"filename": "big.bin"}})
 	case route == "GET /pulls/7/files":
 		reply([]map[string]string{{"filename": changedFile, "patch": g.patch()}})
+	case route == "GET /pulls/7/comments" && r.URL.Query().Get("page") != "2":
+		w.Header().Set("Link", `<http://`+r.Host+r.URL.Path+`?page=2>; rel="next"`)
+		reply([]reviewComment{{ID: 1, Path: changedFile, Line: 3, Body: "someone else's"}})
 	case route == "GET /pulls/7/comments":
 		reply(g.comments)
+	case route == "DELETE /pulls/comments/1":
+		g.t.Error("someone else's comment was deleted")
 	case r.Method != http.MethodGet && g.refuse != nil && g.refuse(w):
 	case route == "POST /pulls/7/reviews":
 		g.review(w, r)
@@ -129,17 +128,13 @@ func setUp(t *testing.T, g *fakeGitHub, checkedOut string) func() string {
 }
 
 func TestReview(t *testing.T) {
-	for name, c := range map[string]struct {
-		tooLarge   bool
-		checkedOut string
-	}{
-		"plain":                    {false, reviewedManifest},
-		"an oversized diff":        {true, reviewedManifest},
-		"lines moved by the merge": {false, strings.Replace(reviewedManifest, "{", "{\n", 1)},
+	for name, checkedOut := range map[string]string{
+		"plain":                    reviewedManifest,
+		"lines moved by the merge": strings.Replace(reviewedManifest, "{", "{\n", 1),
 	} {
 		t.Run(name, func(t *testing.T) {
-			g := &fakeGitHub{tooLarge: c.tooLarge}
-			run := setUp(t, g, c.checkedOut)
+			g := &fakeGitHub{}
+			run := setUp(t, g, checkedOut)
 			run()
 			log := run()
 			if g.reviews != 1 || len(g.comments) != 2 {
@@ -151,11 +146,30 @@ func TestReview(t *testing.T) {
 			if second := g.comments[1]; second.Line != 5 || !strings.Contains(second.Body, "```suggestion\n  \"language\": \"lua\",\n```") {
 				t.Errorf("got %+v", second)
 			}
-			testtool.Write(t, "my glow/manifest.json", strings.Replace(c.checkedOut, "Lua", "lua", 1))
+			testtool.Write(t, "my glow/manifest.json", strings.Replace(checkedOut, "Lua", "lua", 1))
 			if run(); len(g.comments) != 1 {
 				t.Errorf("the mended finding's comment stays: %+v", g.comments)
 			}
 		})
+	}
+}
+
+func TestAReviewDeletesOnlyItsOwnUnansweredComments(t *testing.T) {
+	g := &fakeGitHub{}
+	run := setUp(t, g, reviewedManifest)
+	run()
+	mended := g.comments[1]
+	testtool.Write(t, changedFile, strings.Replace(reviewedManifest, "Lua", "lua", 1))
+
+	g.comments = append(g.comments, reviewComment{ID: 2, Path: changedFile, Line: 5, Body: mended.Body, ReplyTo: mended.ID})
+	if run(); len(g.comments) != 3 {
+		t.Errorf("a discussion was cut: %+v", g.comments)
+	}
+
+	g.comments = g.comments[:2]
+	t.Setenv("INPUT_ARGS", "--strict")
+	if run(); !slices.Contains(g.comments, mended) {
+		t.Errorf("another step's comment was deleted: %+v", g.comments)
 	}
 }
 
