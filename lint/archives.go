@@ -37,6 +37,7 @@ func (f *finder) archive(name string, named bool) []*Package {
 }
 
 func (f *finder) openArchive(name string, named bool) []*Package {
+	defer f.survive(name)
 	shown, owner := f.display(name), f.byExtension(name)
 	a, err := archive.Open(func() (fs.File, error) { return f.fsys.Open(name) })
 	if err != nil {

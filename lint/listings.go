@@ -27,6 +27,7 @@ type Registry struct {
 // listings returns the listings in a folder. Each folder is judged once.
 func (f *finder) listings(dir *vfs.Dir) []*Package {
 	return vfs.Once(dir, f, func() []*Package {
+		defer f.survive(dir.Path)
 		manifests := f.folder(dir, false)
 		names := slices.DeleteFunc(dir.Files(".json"), func(name string) bool {
 			return !dir.Entry(name).Type().IsRegular() || slices.ContainsFunc(manifests, func(p *Package) bool { return p.Claim.Manifest == name })

@@ -58,6 +58,7 @@ type Package struct {
 	documents      map[string]*jsontree.Document
 	memos          map[any]any
 	problems       []Problem
+	lastRead       string   // the file to name if a rule crashes
 	damaged        []string // the archive's entries that could not be unpacked
 }
 
@@ -78,6 +79,7 @@ func (p *Package) File(name string) string {
 
 // Text returns a decoded file, or nil. If it exists but cannot be read, that becomes a Problem.
 func (p *Package) Text(name string) *text.File {
+	p.lastRead = name
 	file, known := p.texts[name]
 	if !known {
 		if raw, ok := p.replaced(name); ok {
@@ -154,6 +156,7 @@ func (p *Package) ReadProduct(name string) ([]byte, bool) {
 }
 
 func (p *Package) read(dir *vfs.Dir, name string, limit int64) ([]byte, bool) {
+	p.lastRead = name
 	raw, err := dir.Read(name, limit)
 	var entryErr *archive.EntryError
 	switch {

@@ -17,7 +17,10 @@ func (f *finder) folder(dir *vfs.Dir, named bool) []*Package {
 	f.mu.Lock()
 	judge := f.folders[dir]
 	if judge == nil {
-		judge = sync.OnceValue(func() []*Package { return f.recognize(f.blank(dir, named)) })
+		judge = sync.OnceValue(func() []*Package {
+			defer f.survive(dir.Path)
+			return f.recognize(f.blank(dir, named))
+		})
 		f.folders[dir] = judge
 	}
 	f.mu.Unlock()
@@ -69,7 +72,7 @@ func (f *finder) reportUnjudged(probe *Package) {
 // claimed returns a copy of the probe, with what it has read, as one platform's package.
 func (p *Package) claimed(platform *Platform, claim Claim) *Package {
 	claimed := *p
-	claimed.Platform, claimed.Claim = platform, claim
+	claimed.Platform, claimed.Claim, claimed.lastRead = platform, claim, ""
 	claimed.texts, claimed.documents, claimed.problems, claimed.memos = maps.Clone(p.texts), maps.Clone(p.documents), nil, nil
 	if claim.Manifest == "" {
 		return &claimed

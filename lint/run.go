@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"fmt"
 	"runtime"
 	"slices"
 	"sync"
@@ -43,6 +42,7 @@ func Run(packages []*Package, opts Options) *Result {
 func (r *run) lint(p *Package) []Finding {
 	defer p.release()
 	pass := &Pass{Package: p, run: r, schema: &shape.Result{}}
+	defer pass.survive()
 	if p.Manifest != nil {
 		pass.schema = p.Platform.Schema.Check(p.Manifest, r.opts.Extend)
 	}
@@ -66,12 +66,8 @@ func (r *run) lint(p *Package) []Finding {
 }
 
 func (p *Pass) apply(rule *Rule) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			p.problem(p.Claim.Manifest, fmt.Sprintf("rule %s crashed, which is a bug in driverlint: %v", rule.ID, cause))
-		}
-	}()
-	p.rule = rule
+	defer p.survive()
+	p.rule, p.lastRead = rule, ""
 	for i := range p.schema.Issues {
 		if issue := &p.schema.Issues[i]; issue.Rule == rule.ID {
 			p.Reportf(issue.Place, "%s", issue.Message).Hintf("%s", issue.Hint).About(issue.Symbol).Fix(issue.Fix...)

@@ -69,6 +69,7 @@ func (f *finder) walk(dir *vfs.Dir, ignores *gitignore.Rules, walkers *sync.Wait
 			f.mu.Unlock()
 		case entry.IsDir():
 			f.spawn(walkers, func() {
+				defer f.survive(dir.Join(name))
 				if sub := dir.Sub(name); sub.Entry("pyvenv.cfg") == nil {
 					f.walk(sub, withIgnores(ignores, sub), walkers)
 				}
