@@ -2,6 +2,12 @@ module github.com/driverlint/driverlint
 
 go 1.25.0
 
+// Only tests import these. pre-commit installs "./...", and would otherwise download and compile what they need.
+ignore (
+	./internal/linttest
+	./internal/testtool
+)
+
 require (
 	github.com/bmatcuk/doublestar/v4 v4.10.7
 	github.com/coder/websocket v1.8.15
