@@ -41,7 +41,7 @@ function Build-Source {
   [Console]::Error.WriteLine("driverlint: building with $go")
   $settings = @{ GOOS = ''; GOARCH = ''; GOEXPERIMENT = ''; GOROOT = ''; CGO_ENABLED = '0'; GOWORK = 'off'; GO111MODULE = 'on'; GOTOOLCHAIN = 'auto'; GOFLAGS = '-mod=readonly' }
   foreach ($name in $settings.Keys) { [Environment]::SetEnvironmentVariable($name, $settings[$name]) }
-  & $go build -C $source.FullName -buildvcs=false -o "$work/driverlint.exe" . | Out-Host
+  & $go build -C $source.FullName -buildvcs=false -trimpath -o "$work/driverlint.exe" . | Out-Host
   if ($LASTEXITCODE -ne 0) { throw 'driverlint: the build failed' }
 }
 

@@ -8,7 +8,7 @@ os=$(uname -s | tr '[:upper:]' '[:lower:]')
 case $(uname -m) in
   x86_64) arch=amd64 ;;
   aarch64 | arm64) arch=arm64 ;;
-  arm*) arch=armv7 ;;
+  armv[78]*) arch=armv7 ;;
   *) arch=$(uname -m) ;;
 esac
 sha256=(sha256sum)
@@ -57,7 +57,7 @@ build() {
   echo "driverlint: building with $go" >&2
   # These settings last for one command, so the job's own Go set-up stays as it is.
   env -u GOOS -u GOARCH -u GOEXPERIMENT -u GOROOT -u INPUT_TOKEN CGO_ENABLED=0 GOWORK=off GO111MODULE=on GOTOOLCHAIN=auto GOFLAGS=-mod=readonly \
-    "$go" build -buildvcs=false -o "$work/driverlint" . >&2
+    "$go" build -buildvcs=false -trimpath -o "$work/driverlint" . >&2
 }
 
 download || build
