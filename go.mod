@@ -15,7 +15,6 @@ require (
 	github.com/ebitengine/purego v0.11.3
 	github.com/github/go-spdx/v2 v2.8.0
 	github.com/goccy/go-yaml v1.19.2
-	github.com/gofrs/flock v0.13.0
 	github.com/google/jsonschema-go v0.4.3
 	github.com/grafana/sobek v0.0.0-20260429085637-a66d4790012b
 	github.com/rivo/uniseg v0.4.7
@@ -32,6 +31,7 @@ require (
 require (
 	github.com/go-sourcemap/sourcemap v2.1.4+incompatible // indirect
 	github.com/inconshreveable/mousetrap v1.1.0 // indirect
+	github.com/stretchr/testify v1.11.1 // indirect
 	golang.org/x/text v0.19.0 // indirect
 	golang.org/x/tools v0.38.0 // indirect
 )

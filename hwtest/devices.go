@@ -188,8 +188,9 @@ func withSiblings(info device.Info, want *plan.Device, attached []device.Info) *
 func (r *runner) lock(ctx context.Context, info device.Info) (unlock func(), err error) {
 	ctx, cancel := context.WithTimeout(ctx, cmp.Or(r.opts.Wait, 30*time.Minute))
 	defer cancel()
-	if unlock, err = device.Lock(ctx, info, func() { r.progress("waiting for %s, which another job is using", info.Path) }); err != nil {
+	held, err := device.Lock(ctx, info, func() { r.progress("waiting for %s, which another job is using", info.Path) })
+	if err != nil {
 		return nil, host.Troublef("%w", err)
 	}
-	return unlock, nil
+	return func() { device.Unlock(held) }, nil
 }

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"net"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -25,6 +26,8 @@ type Info struct {
 	Serial, Manufacturer, Product string
 	// Unit is the same for all interfaces of one physical device.
 	Unit string
+	// USB is the position, a bus and ports as in "1-2.4", where that is known.
+	USB string
 }
 
 // A Port is an open device. Read may run beside the other methods, and Close ends it.
@@ -66,6 +69,9 @@ func AtPath(devices []Info, path, protocol string) Info {
 	resolved := path
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		resolved = target
+		if absolute, err := filepath.Abs(target); err == nil && runtime.GOOS != "windows" {
+			resolved = absolute // a relative name must lead to the same lock
+		}
 	}
 	for _, info := range devices {
 		if info.Path == resolved || strings.EqualFold(info.Path, path) {
@@ -73,6 +79,25 @@ func AtPath(devices []Info, path, protocol string) Info {
 		}
 	}
 	return Info{Protocol: protocol, Path: path, VID: plan.Any, PID: plan.Any, Interface: plan.Any, Unit: resolved}
+}
+
+// Now returns a USB interface as it is attached at present. After a replug its old node may be another device's.
+func (i Info) Now() (Info, error) {
+	if i.USB == "" {
+		return i, nil
+	}
+	attached, err := List()
+	if err != nil || slices.Contains(attached, i) {
+		return i, err
+	}
+	same := slices.DeleteFunc(attached, func(other Info) bool {
+		other.Path = i.Path
+		return other != i
+	})
+	if len(same) != 1 {
+		return i, fmt.Errorf("the device is no longer at USB position %s", i.USB)
+	}
+	return same[0], nil
 }
 
 // IDs gives the USB ids as "1A86:7523", or "".
@@ -85,10 +110,11 @@ func (i Info) IDs() string {
 
 // Open opens real hardware. Its error says what to do.
 func Open(info Info, settings *plan.Device) (port Port, err error) {
-	switch info.Protocol {
-	case plan.Serial:
+	switch info, err = info.Now(); {
+	case err != nil:
+	case info.Protocol == plan.Serial:
 		port, err = openSerial(info.Path, settings)
-	case plan.HID:
+	case info.Protocol == plan.HID:
 		port, err = openHID(info)
 	default:
 		var conn net.Conn

@@ -117,9 +117,18 @@ func describe(entry uint32, protocol string) Info {
 		info.Path, info.VID, info.PID = fmt.Sprintf(hidPath, id), number("VendorID"), number("ProductID")
 	}
 	if info.Unit = info.Path; number("locationID") != plan.Any {
-		info.Unit = fmt.Sprintf("usb-%x", number("locationID"))
+		info.Unit, info.USB = fmt.Sprintf("usb-%x", number("locationID")), position(uint32(number("locationID")))
 	}
 	return info
+}
+
+// position spells a location id, which is a byte for the bus and then a nibble for each port.
+func position(location uint32) string {
+	spelt, separator := fmt.Sprint(location>>24), "-"
+	for ports := location << 8; ports>>28 != 0; ports <<= 4 {
+		spelt, separator = fmt.Sprint(spelt, separator, ports>>28), "."
+	}
+	return spelt
 }
 
 func permissionHelp(Info) string {

@@ -56,7 +56,8 @@ func (i *Info) readUSB(dir string) {
 			i.Interface = hexNumber(attribute(dir, "bInterfaceNumber"))
 		}
 		if vid := hexNumber(attribute(dir, "idVendor")); vid != plan.Any {
-			i.VID, i.PID, i.Unit = vid, hexNumber(attribute(dir, "idProduct")), "usb-"+filepath.Base(dir)
+			i.VID, i.PID, i.USB = vid, hexNumber(attribute(dir, "idProduct")), filepath.Base(dir)
+			i.Unit = "usb-" + i.USB
 			i.Serial, i.Manufacturer, i.Product = attribute(dir, "serial"), attribute(dir, "manufacturer"), attribute(dir, "product")
 			return
 		}

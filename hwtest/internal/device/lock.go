@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"time"
-
-	"github.com/gofrs/flock"
 )
 
 // lockDir is the same for every user and job, which the temporary folder is not.
@@ -22,25 +20,48 @@ func lockDir() string {
 	return cmp.Or(os.Getenv("DRIVERLINT_LOCK_DIR"), filepath.Join(shared, "driverlint-locks"))
 }
 
-// Lock takes a whole physical device for this process, and calls waiting first if
-// another has it. The operating system ends the lock when its holder dies.
-func Lock(ctx context.Context, info Info, waiting func()) (unlock func(), err error) {
-	name := filepath.Join(lockDir(), fmt.Sprintf("%.8x.lock", sha256.Sum256([]byte(info.Unit))))
-	if err := os.MkdirAll(lockDir(), 0o777); err != nil {
+// Lock takes a whole physical device, and calls waiting first if another job has it. The operating
+// system ends the lock once the file is closed, in this process and in any that was given it.
+func Lock(ctx context.Context, info Info, waiting func()) (*os.File, error) {
+	file, err := openLock(filepath.Join(lockDir(), fmt.Sprintf("%.8x.lock", sha256.Sum256([]byte(info.Unit)))))
+	if err != nil {
 		return nil, fmt.Errorf("cannot lock %s: %w", info.Path, err)
 	}
-	lock := flock.New(name)
-	locked, err := lock.TryLock()
-	// Other users' runners share these. The calls fail, harmlessly, where one of them made them.
-	_, _ = os.Chmod(lockDir(), 0o777), os.Chmod(name, 0o666)
+	locked, err := tryLock(file)
 	if !locked && err == nil {
 		waiting()
-		_, err = lock.TryLockContext(ctx, 50*time.Millisecond)
 	}
-	if ctx.Err() != nil && err != nil {
-		return nil, fmt.Errorf("gave up waiting for %s, which another job is using", info.Path)
-	} else if err != nil {
+	for !locked && err == nil {
+		select {
+		case <-ctx.Done():
+			_ = file.Close() // nothing was written
+			return nil, fmt.Errorf("gave up waiting for %s, which another job is using", info.Path)
+		case <-time.After(50 * time.Millisecond):
+			locked, err = tryLock(file)
+		}
+	}
+	if err != nil {
+		_ = file.Close()
 		return nil, fmt.Errorf("cannot lock %s: %w", info.Path, err)
 	}
-	return func() { _ = lock.Close() }, nil
+	return file, nil
+}
+
+// Unlock frees a device at once, even if a child that is just starting still shares the file.
+func Unlock(file *os.File) {
+	release(file)
+	_ = file.Close() // nothing was written
+}
+
+func openLock(name string) (*os.File, error) {
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return nil, err
+	}
+	// Other users' runners share these. The calls fail, harmlessly, where one of them made them.
+	_ = os.Chmod(filepath.Dir(name), 0o777)
+	file, err := os.OpenFile(name, os.O_CREATE|os.O_RDONLY|lockFlags, 0o666)
+	if err == nil {
+		_ = file.Chmod(0o666)
+	}
+	return file, err
 }
