@@ -2,9 +2,11 @@ package yamltree
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -41,12 +43,25 @@ func TestRefusals(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
+	f.Add("%YAML 1.2\n---\n? !!str a\n: >-\n  b\n'c': [.inf, {d, e: }]\n...\n")
 	f.Fuzz(func(t *testing.T, source string) {
+		inFile := func(place text.Place) {
+			if span := place.Span; span.Start < 0 || span.Start > span.End || span.End > len(source) {
+				t.Fatalf("%v is outside %q", span, source)
+			}
+		}
+		var walk func(*jsontree.Node)
+		walk = func(n *jsontree.Node) {
+			inFile(n.Place())
+			inFile(n.KeyPlace())
+			for _, child := range slices.Concat(n.Items(), n.Members()) {
+				walk(child)
+			}
+		}
 		if root, err := Parse(&text.File{Text: source}); err == nil {
-			root.Value()
-			root.Raw()
-		} else if err.Place.Span.End > len(source) {
-			t.Errorf("the error is at %v", err.Place.Span)
+			walk(root)
+		} else {
+			inFile(err.Place)
 		}
 	})
 }
