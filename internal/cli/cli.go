@@ -57,8 +57,15 @@ func (a *app) rootCommand() *cobra.Command {
 	root := a.lintCommand()
 	root.Use = "driverlint [PATH...]"
 	root.Long = "driverlint checks Muxit, Haptique OS and Skydimo driver packages.\n\n" + root.Long
-	root.Version = version.String()
-	root.SetVersionTemplate("driverlint {{.Version}}\n")
+	// Cobra's own flag prints this form only through a template, and any use of text/template keeps 2 MB of unused methods in the binary.
+	showVersion, runLint := root.Flags().BoolP("version", "v", false, "print the version"), root.RunE
+	root.RunE = func(cmd *cobra.Command, args []string) error {
+		if *showVersion {
+			a.printf("driverlint %s\n", version.String())
+			return nil
+		}
+		return runLint(cmd, args)
+	}
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")

@@ -38,9 +38,8 @@ type rdDiagnostic struct {
 }
 
 var (
-	rdSource = map[string]string{"name": "driverlint", "url": homepage}
-	// ReviewdogSeverities are reviewdog's names for the severities.
-	ReviewdogSeverities = map[lint.Severity]string{lint.Error: "ERROR", lint.Warning: "WARNING", lint.Notice: "INFO"}
+	rdSource     = map[string]string{"name": "driverlint", "url": homepage}
+	rdSeverities = map[lint.Severity]string{lint.Error: "ERROR", lint.Warning: "WARNING", lint.Notice: "INFO"}
 )
 
 // RDJSON is reviewdog's format. Its paths are from the working directory and its columns count bytes.
@@ -73,7 +72,7 @@ func rdLocate(at lint.Location) rdLocation {
 
 func diagnostic(f lint.Finding) rdDiagnostic {
 	d := rdDiagnostic{
-		Message: sentence(f), Location: rdLocate(f.Location), Severity: ReviewdogSeverities[f.Severity],
+		Message: sentence(f), Location: rdLocate(f.Location), Severity: rdSeverities[f.Severity],
 		Source: rdSource, Code: map[string]string{"value": f.Rule, "url": RuleURL(f.Rule)},
 	}
 	if f.Fixable && f.Source.Encoding.Width == 0 {
