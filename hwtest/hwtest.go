@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/driverlint/driverlint/hwtest/internal/bench"
 	"github.com/driverlint/driverlint/hwtest/internal/host"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
@@ -35,14 +36,20 @@ type Options struct {
 	Seed uint64
 	// Preview is a folder for an animated picture of each effect.
 	Preview string
-	// Bench is the file that names the only devices that may be used.
+	// Bench is a file that names the only devices that may be used. The machine's own bench file applies too.
 	Bench string
+	// Device is the name of the one device of the bench to use.
+	Device string
+	// Jobs bounds the packages that run at once. By default each real device has one, and the others run singly.
+	Jobs int
 	// AllowMissing makes an absent device a skip.
 	AllowMissing bool
 	// Wait bounds the wait for a device that another job is using. The default is 30 minutes.
 	Wait time.Duration
 	// Progress is told what is happening, a line at a time.
 	Progress func(string)
+
+	bench *bench.Bench
 }
 
 func (opts *Options) check() error {
@@ -112,7 +119,9 @@ type PackageRun struct {
 	Variant  string `json:"variant"`
 	Mode     string `json:"mode"`
 	Device   string `json:"device"`
-	Tests    []Test `json:"tests"`
+	// Bench is the device's name in the bench file.
+	Bench string `json:"bench,omitempty"`
+	Tests []Test `json:"tests"`
 }
 
 // A Result holds no secret: they are masked in every string.

@@ -5,6 +5,7 @@ package host
 import (
 	"context"
 	"fmt"
+	"os"
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
@@ -51,6 +52,8 @@ type Setup struct {
 	// Runtimes are the interpreters that the user named.
 	Runtimes map[string]string
 	Progress func(format string, args ...any)
+	// Lock is the real device's lock, or nil.
+	Lock *os.File
 
 	command []string
 	env     []string

@@ -54,18 +54,21 @@ func (s *Session) start(env []string, onLine func(*process, string)) (*process, 
 	stderr, childErr, err3 := os.Pipe()
 	defer closeAll(childIn, childOut, childErr)
 	p.stdin, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = stdin, childIn, childOut, childErr
-	err := cmp.Or(err1, err2, err3)
+	err, keeper := cmp.Or(err1, err2, err3), startKeeper(s.Lock, marker)
 	if err == nil {
 		p.group, err = startGroup(p.cmd, marker)
 	}
 	if err != nil {
+		keeper.dismiss()
 		closeAll(stdin, stdout, stderr)
 		return nil, Troublef("cannot start %s: %w", s.command[0], err)
 	}
+	keeper.watch(p.group)
 	p.kill = sync.OnceFunc(func() {
 		p.stopping.Store(true)
 		close(p.killed)
 		p.group.kill()
+		keeper.dismiss()
 		closeAll(stdin, stdout, stderr)
 	})
 	var readers sync.WaitGroup
