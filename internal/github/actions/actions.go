@@ -73,8 +73,8 @@ func SummaryRoom() int {
 // AddSummary appends Markdown to the job summary.
 func AddSummary(markdown string) error { return appendTo("GITHUB_STEP_SUMMARY", markdown) }
 
-// SetOutput sets one of the step's outputs to a number or a truth value.
-func SetOutput[T int | bool](name string, value T) error {
+// SetOutput sets one of the step's outputs to a number, a truth value or one line of text.
+func SetOutput[T int | bool | string](name string, value T) error {
 	return appendTo("GITHUB_OUTPUT", fmt.Sprintf("%s=%v\n", name, value))
 }
 
