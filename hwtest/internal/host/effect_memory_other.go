@@ -1,0 +1,5 @@
+//go:build !linux
+
+package host
+
+func capMemory(int, uint64) {}
