@@ -58,7 +58,6 @@ type finder struct {
 
 	mu        sync.Mutex
 	roots     map[string]*vfs.Dir
-	folders   map[*vfs.Dir]func() []*Package
 	archives  map[string]func() []*Package
 	selected  map[*Package]bool
 	beside    []*Package // the archives beside the listings that were named
@@ -93,7 +92,7 @@ func Find(paths []string, opts Options) *Discovery {
 func newFinder(opts Options) (*finder, error) {
 	f := &finder{
 		opts: opts, fsys: opts.FS, workDir: cmp.Or(opts.WorkDir, "."), slots: make(chan struct{}, runtime.GOMAXPROCS(0)),
-		roots: map[string]*vfs.Dir{}, folders: map[*vfs.Dir]func() []*Package{},
+		roots:    map[string]*vfs.Dir{},
 		archives: map[string]func() []*Package{}, selected: map[*Package]bool{},
 	}
 	if opts.FS != nil {

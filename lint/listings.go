@@ -26,7 +26,8 @@ type Registry struct {
 
 // listings returns the listings in a folder. Each folder is judged once.
 func (f *finder) listings(dir *vfs.Dir) []*Package {
-	return vfs.Once(dir, f, func() []*Package {
+	type key struct{}
+	return vfs.Once(dir, key{}, func() []*Package {
 		defer f.survive(dir.Path)
 		manifests := f.folder(dir, false)
 		names := slices.DeleteFunc(dir.Files(".json"), func(name string) bool {

@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/driverlint/driverlint/internal/archive"
 	"github.com/driverlint/driverlint/internal/jsontree"
@@ -56,7 +58,7 @@ type Package struct {
 	nested         []*vfs.Dir // the folders of other packages inside this one
 	texts          map[string]*text.File
 	documents      map[string]*jsontree.Document
-	memos          map[any]any
+	memos          []any // by the number that Memo gives out
 	problems       []Problem
 	lastRead       string   // the file to name if a rule crashes
 	damaged        []string // the archive's entries that could not be unpacked
@@ -82,17 +84,29 @@ func (p *Package) Text(name string) *text.File {
 	p.lastRead = name
 	file, known := p.texts[name]
 	if !known {
-		if raw, ok := p.replaced(name); ok {
-			file = text.Decode(name, raw)
-		} else if raw, ok := p.read(p.Dir, name, maxTextSize); ok {
-			file = text.Decode(name, raw)
-		}
+		file = p.decode(name)
 		if p.texts == nil {
 			p.texts = map[string]*text.File{}
 		}
 		p.texts[name] = file
 	}
 	return file
+}
+
+// buffers hold a file's bytes until Decode has copied them.
+var buffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
+
+func (p *Package) decode(name string) *text.File {
+	buffer := buffers.Get().(*[64 << 10]byte)
+	defer buffers.Put(buffer)
+	raw, ok := p.replaced(name)
+	if !ok {
+		raw, ok = p.read(buffer[:], p.Dir, name, maxTextSize)
+	}
+	if !ok {
+		return nil
+	}
+	return text.Decode(name, raw)
 }
 
 func (p *Package) replaced(name string) ([]byte, bool) {
@@ -152,12 +166,12 @@ func (p *Package) ReadProduct(name string) ([]byte, bool) {
 	if found.Status == vfs.WrongCase {
 		return nil, false
 	}
-	return p.read(dir, found.Name, maxBinarySize)
+	return p.read(nil, dir, found.Name, maxBinarySize)
 }
 
-func (p *Package) read(dir *vfs.Dir, name string, limit int64) ([]byte, bool) {
+func (p *Package) read(buffer []byte, dir *vfs.Dir, name string, limit int64) ([]byte, bool) {
 	p.lastRead = name
-	raw, err := dir.Read(name, limit)
+	raw, err := dir.ReadInto(buffer, name, limit)
 	var entryErr *archive.EntryError
 	switch {
 	case err == nil:
@@ -219,25 +233,27 @@ func (p *Package) Locate(place text.Place) Location {
 	return at
 }
 
+var memoCount atomic.Int32
+
 // Memo returns a function that computes something once per package, for rules to share.
 func Memo[T any](compute func(*Package) T) func(*Package) T {
-	key := new(byte)
+	slot := int(memoCount.Add(1)) - 1
 	return func(p *Package) T {
-		if value, known := p.memos[key]; known {
-			return value.(T)
+		if slot >= len(p.memos) {
+			p.memos = append(p.memos, make([]any, int(memoCount.Load())-len(p.memos))...)
 		}
-		value := compute(p)
-		if p.memos == nil {
-			p.memos = map[any]any{}
+		if p.memos[slot] == nil {
+			value := compute(p)
+			p.memos[slot] = &value
 		}
-		p.memos[key] = value
-		return value
+		return *p.memos[slot].(*T)
 	}
 }
 
 // release drops what was read, so that memory does not grow with the number of packages.
 func (p *Package) release() {
 	p.texts, p.documents, p.memos = nil, nil, nil
+	p.Manifest.Fold()
 	if p.Archive != nil {
 		p.Archive.Release()
 	}

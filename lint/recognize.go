@@ -6,7 +6,6 @@ import (
 	"maps"
 	"path"
 	"slices"
-	"sync"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -14,17 +13,11 @@ import (
 
 // folder returns the packages whose root is dir. Each folder is judged once.
 func (f *finder) folder(dir *vfs.Dir, named bool) []*Package {
-	f.mu.Lock()
-	judge := f.folders[dir]
-	if judge == nil {
-		judge = sync.OnceValue(func() []*Package {
-			defer f.survive(dir.Path)
-			return f.recognize(f.blank(dir, named))
-		})
-		f.folders[dir] = judge
-	}
-	f.mu.Unlock()
-	return judge()
+	type key struct{}
+	return vfs.Once(dir, key{}, func() []*Package {
+		defer f.survive(dir.Path)
+		return f.recognize(f.blank(dir, named))
+	})
 }
 
 func (f *finder) blank(dir *vfs.Dir, named bool) *Package {
@@ -81,8 +74,10 @@ func (p *Package) claimed(platform *Platform, claim Claim) *Package {
 		delete(claimed.texts, claim.Manifest) // read it again, to learn why it failed
 	}
 	if doc := claimed.JSON(claim.Manifest); doc != nil && doc.Root.Is(jsontree.Object) {
-		id, _ := platform.Identify(doc.Root)
-		claimed.Manifest, claimed.ID = doc.Root, id.Str()
+		outline := *doc
+		outline.Root = doc.Root.Outline()
+		id, _ := platform.Identify(outline.Root)
+		claimed.Manifest, claimed.ID, claimed.documents[claim.Manifest] = outline.Root, id.Str(), &outline
 	}
 	return &claimed
 }

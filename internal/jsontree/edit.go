@@ -29,11 +29,11 @@ func (n *Node) Rename(key string) text.Edit {
 
 // Append returns the edit that adds raw JSON to an array, laid out like its last element.
 func (n *Node) Append(raw string) text.Edit {
-	if len(n.children) == 0 {
+	if len(n.contents().children) == 0 {
 		inside := int(n.start) + 1
 		return text.Edit{Span: text.Span{Start: inside, End: inside}, Text: raw}
 	}
-	last := n.children[len(n.children)-1]
+	last := n.contents().children[len(n.contents().children)-1]
 	end := int(last.end)
 	return text.Edit{Span: text.Span{Start: end, End: end}, Text: "," + last.spacing() + raw}
 }
@@ -41,8 +41,8 @@ func (n *Node) Append(raw string) text.Edit {
 // AddMember returns the edit that adds a member to an object, laid out like its last one.
 func (n *Node) AddMember(key, raw string) text.Edit {
 	colon := ": "
-	if len(n.children) > 0 {
-		if last := n.children[len(n.children)-1]; last.start == last.keyEnd+1 {
+	if len(n.contents().children) > 0 {
+		if last := n.contents().children[len(n.contents().children)-1]; last.start == last.keyEnd+1 {
 			colon = ":"
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/driverlint/driverlint/internal/text"
 )
@@ -43,15 +44,19 @@ type Node struct {
 	// Written is how YAML spells a number or truth value, which JSON's spelling may not show: 0102, 0x10.
 	Written string
 
-	file     *text.File
-	value    string // a string's decoded text; for New, any scalar's
-	children []*Node
-	byKey    map[string]*Node // only in large objects
+	file  *text.File
+	value string                   // a string's decoded text; for New, any scalar's
+	inner atomic.Pointer[contents] // of an array or object; nil while it is folded
 
 	start, end, keyStart, keyEnd int32
 	index                        int32
 	kind                         Kind
 	shadowed                     bool // a later member has the same key
+}
+
+type contents struct {
+	children []*Node
+	byKey    map[string]*Node // only in large objects
 }
 
 // Is reports whether the node exists and has one of these kinds.
@@ -72,12 +77,16 @@ func (n *Node) member(key string) *Node {
 	if !n.Is(Object) {
 		return nil
 	}
-	if n.byKey != nil {
-		return n.byKey[key]
+	return n.contents().member(key)
+}
+
+func (c *contents) member(key string) *Node {
+	if c.byKey != nil {
+		return c.byKey[key]
 	}
-	for i := len(n.children) - 1; i >= 0; i-- {
-		if n.children[i].Key == key {
-			return n.children[i]
+	for i := len(c.children) - 1; i >= 0; i-- {
+		if c.children[i].Key == key {
+			return c.children[i]
 		}
 	}
 	return nil
@@ -98,7 +107,7 @@ func (n *Node) Members() []*Node {
 	if !n.Is(Object) {
 		return nil
 	}
-	return n.children
+	return n.contents().children
 }
 
 // Items lists an array's elements.
@@ -106,7 +115,7 @@ func (n *Node) Items() []*Node {
 	if !n.Is(Array) {
 		return nil
 	}
-	return n.children
+	return n.contents().children
 }
 
 // Str returns a string's value, and "" for anything else.

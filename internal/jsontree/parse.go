@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/driverlint/driverlint/internal/slab"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -27,23 +28,37 @@ type Document struct {
 type Duplicate struct{ First, Second *Node }
 
 type parser struct {
-	doc     *Document
-	src     string
-	pos     int
-	open    []*Node // the containers that are not closed yet
-	pending []*Node // their children so far
-	spare   []Node  // nodes are allocated in blocks
+	doc  *Document
+	src  string
+	pos  int
+	open []*Node // the containers that are not closed yet
+
+	nodes    slab.Slab[Node]
+	contents slab.Slab[contents]
+	children slab.Stack[*Node]
 }
 
 // Parse reads a file of less than 2 GiB.
 func Parse(file *text.File) *Document {
-	p := parser{doc: &Document{File: file}, src: file.Text}
+	p := newParser(file, text.Span{End: len(file.Text)})
 	root, err := p.document()
 	if err != nil {
 		return &Document{File: file, Err: err}
 	}
 	p.doc.Root = root
 	return p.doc
+}
+
+// newParser makes room for what a span seems to hold: most values follow a comma, or are a container's first.
+func newParser(file *text.File, span text.Span) parser {
+	p := parser{doc: &Document{File: file}, src: file.Text, pos: span.Start, open: make([]*Node, 0, 8)}
+	sample := file.Text[span.Start:min(span.End, span.Start+16<<10)]
+	containers := strings.Count(sample, "{") + strings.Count(sample, "[")
+	values := 1 + containers + strings.Count(sample, ",")
+	p.nodes.Expect(values)
+	p.contents.Expect(containers)
+	p.children.Expect(values)
+	return p
 }
 
 func (p *parser) document() (*Node, *SyntaxError) {
@@ -70,20 +85,19 @@ func (p *parser) peek() byte {
 }
 
 func (p *parser) skipSpace() {
-	for p.pos < len(p.src) {
-		switch p.src[p.pos] {
-		case ' ', '\n', '\t', '\r':
-			p.pos++
-		case '/':
-			length := commentLength(p.src[p.pos:])
-			if length == 0 {
-				return
-			}
-			p.doc.Comments = append(p.doc.Comments, text.Span{Start: p.pos, End: p.pos + length})
-			p.pos += length
-		default:
-			return
-		}
+	src, i := p.src, p.pos
+	for i < len(src) && (src[i] == ' ' || src[i] == '\n' || src[i] == '\t' || src[i] == '\r') {
+		i++
+	}
+	if p.pos = i; p.peek() == '/' {
+		p.skipComments()
+	}
+}
+
+func (p *parser) skipComments() {
+	for length := commentLength(p.src[p.pos:]); length > 0; length = commentLength(p.src[p.pos:]) {
+		p.doc.Comments = append(p.doc.Comments, text.Span{Start: p.pos, End: p.pos + length})
+		p.pos = len(p.src) - len(strings.TrimLeft(p.src[p.pos+length:], " \n\t\r"))
 	}
 }
 
@@ -102,26 +116,17 @@ func commentLength(s string) int {
 	return 0
 }
 
-func (p *parser) newNode() *Node {
-	if len(p.spare) == 0 {
-		p.spare = make([]Node, min(4+(len(p.src)-p.pos)/48, 256))
-	}
-	n := &p.spare[0]
-	p.spare = p.spare[1:]
-	n.file, n.start = p.doc.File, int32(p.pos)
-	return n
-}
-
 func (p *parser) value() (*Node, *SyntaxError) {
-	n := p.newNode()
+	n := p.nodes.New()
+	n.file, n.start = p.doc.File, int32(p.pos)
 	var err *SyntaxError
 	switch p.peek() {
 	case '{':
 		n.kind = Object
-		err = p.container(n, '}')
+		err = p.container(n)
 	case '[':
 		n.kind = Array
-		err = p.container(n, ']')
+		err = p.container(n)
 	case '"':
 		n.kind = String
 		n.value, err = p.string()
@@ -155,26 +160,38 @@ func literalKind(word string) Kind {
 		return Null
 	case word == "true", word == "false":
 		return Bool
-	case word != "" && json.Valid([]byte(word)):
+	case word == "":
+		return 0
+	case isCount(word), json.Valid([]byte(word)):
 		return Number
 	}
 	return 0
 }
 
-func (p *parser) container(n *Node, closer byte) *SyntaxError {
+// isCount spares the commonest numbers the general check.
+func isCount(word string) bool {
+	return word[0] != '0' && !strings.ContainsFunc(word, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// container reads the contents of an array or object.
+func (p *parser) container(n *Node) *SyntaxError {
+	closer := byte(']')
+	if n.kind == Object {
+		closer = '}'
+	}
 	if len(p.open) == MaxDepth {
 		return p.fail(p.pos, p.pos+1, fmt.Sprintf("values are nested more than %d deep", MaxDepth), "flatten the data; no manifest needs this depth")
 	}
 	p.open = append(p.open, n)
-	first := len(p.pending)
+	first := p.children.Mark()
 	p.pos++
 	for p.skipSpace(); p.peek() != closer; {
 		child, err := p.child(n.kind)
 		if err != nil {
 			return err
 		}
-		child.Parent, child.index = n, int32(len(p.pending)-first)
-		p.pending = append(p.pending, child)
+		child.Parent, child.index = n, int32(p.children.Mark()-first)
+		p.children.Push(child)
 		if p.skipSpace(); p.peek() == closer {
 			break
 		}
@@ -188,11 +205,12 @@ func (p *parser) container(n *Node, closer byte) *SyntaxError {
 		}
 	}
 	p.pos++
-	n.children = slices.Clone(p.pending[first:])
-	p.pending, p.open = p.pending[:first], p.open[:len(p.open)-1]
+	inner := p.contents.New()
+	inner.children, p.open = p.children.Take(first), p.open[:len(p.open)-1]
 	if n.kind == Object {
-		p.dropOverridden(n)
+		p.dropOverridden(inner)
 	}
+	n.inner.CompareAndSwap(nil, inner) // two goroutines may unfold a node at once
 	return nil
 }
 
@@ -223,9 +241,9 @@ func (p *parser) child(parent Kind) (*Node, *SyntaxError) {
 }
 
 // dropOverridden records repeated keys and keeps the last of each.
-func (p *parser) dropOverridden(object *Node) {
+func (p *parser) dropOverridden(object *contents) {
 	const fewEnoughToScan = 16
-	members := object.children
+	members, known := object.children, len(p.doc.Duplicates)
 	if len(members) > fewEnoughToScan {
 		object.byKey = make(map[string]*Node, len(members))
 	}
@@ -239,13 +257,23 @@ func (p *parser) dropOverridden(object *Node) {
 			object.byKey[member.Key] = member
 		}
 	}
-	object.children = slices.DeleteFunc(members, func(member *Node) bool { return member.shadowed })
+	if object.children = members; len(p.doc.Duplicates) > known {
+		object.children = slices.DeleteFunc(members, func(member *Node) bool { return member.shadowed })
+	}
 }
 
+var endsPlainText = func() (table [256]bool) {
+	for c := range table {
+		table[c] = c < ' ' || c == '"' || c == '\\'
+	}
+	return table
+}()
+
 func (p *parser) string() (string, *SyntaxError) {
-	start, escaped := p.pos, false
-	for i := start + 1; i < len(p.src); i++ {
-		switch c := p.src[i]; {
+	src, start, escaped := p.src, p.pos, false
+	for i := start + 1; i < len(src); i++ {
+		switch c := src[i]; {
+		case !endsPlainText[c]:
 		case c == '"':
 			p.pos = i + 1
 			if escaped {

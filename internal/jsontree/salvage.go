@@ -3,6 +3,8 @@ package jsontree
 import (
 	"regexp"
 	"sync"
+
+	"github.com/driverlint/driverlint/internal/text"
 )
 
 var looseMember = sync.OnceValue(func() *regexp.Regexp {
@@ -16,12 +18,10 @@ func (d *Document) Salvage() *Node {
 		return d.Root
 	}
 	const enough = 64 << 10
-	object := &Node{kind: Object, file: d.File, byKey: map[string]*Node{}}
+	object := New(d.File, Object, text.Span{}, "")
 	for _, match := range looseMember().FindAllStringSubmatch(d.File.Text[:min(len(d.File.Text), enough)], -1) {
-		if object.byKey[match[1]] == nil {
-			member := &Node{kind: String, file: d.File, Parent: object, Key: match[1], value: match[2]}
-			object.byKey[member.Key] = member
-			object.children = append(object.children, member)
+		if object.Get(match[1]) == nil {
+			object.Add(match[1], text.Span{}, New(d.File, String, text.Span{}, match[2]))
 		}
 	}
 	return object

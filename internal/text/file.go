@@ -2,7 +2,7 @@
 package text
 
 import (
-	"sort"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -27,40 +27,41 @@ type File struct {
 
 	concealed []Span
 
-	index sync.Once
-	lines []int // the offset at which each line starts
-	runes []int // the code points before each multiple of stride
+	lineIndex, runeIndex sync.Once
+	lines                []int32 // the offset at which each line starts
+	runes                []int32 // the code points before each multiple of stride
 }
 
 // stride bounds the cost of a column, which matters in a minified file with many findings.
 const stride = 256
 
-func (f *File) buildIndex() {
+func (f *File) indexLines() {
 	// A lone CR ends a line only where nothing else does, as in files from classic Mac OS.
-	eol := byte('\n')
-	if !strings.Contains(f.Text, "\n") {
-		eol = '\r'
+	eol := "\n"
+	if !strings.Contains(f.Text, eol) {
+		eol = "\r"
 	}
-	f.lines = []int{0}
-	count := 0
-	for i := range len(f.Text) {
-		if i%stride == 0 {
-			f.runes = append(f.runes, count)
-		}
-		if utf8.RuneStart(f.Text[i]) {
-			count++
-		}
-		if f.Text[i] == eol {
-			f.lines = append(f.lines, i+1)
-		}
+	f.lines = make([]int32, 1+strings.Count(f.Text, eol))
+	for i := 1; i < len(f.lines); i++ {
+		f.lines[i] = f.lines[i-1] + int32(strings.IndexByte(f.Text[f.lines[i-1]:], eol[0])) + 1
 	}
-	f.runes = append(f.runes, count)
 }
 
-func (f *File) runesBefore(offset int) int {
-	count := f.runes[offset/stride]
-	for i := offset - offset%stride; i < offset; i++ {
-		if utf8.RuneStart(f.Text[i]) {
+func (f *File) indexRunes() {
+	f.runes = make([]int32, 1+len(f.Text)/stride)
+	for i := 1; i < len(f.runes); i++ {
+		f.runes[i] = f.runes[i-1] + int32(f.countRunes((i-1)*stride, i*stride))
+	}
+}
+
+func (f *File) countRunes(start, end int) (count int) {
+	if end-start > stride {
+		f.runeIndex.Do(f.indexRunes)
+		before := func(offset int) int { return int(f.runes[offset/stride]) + f.countRunes(offset-offset%stride, offset) }
+		return before(end) - before(start)
+	}
+	for _, c := range []byte(f.Text[start:end]) {
+		if utf8.RuneStart(c) {
 			count++
 		}
 	}
@@ -69,21 +70,21 @@ func (f *File) runesBefore(offset int) int {
 
 // Position gives the line and column of an offset, both from 1. Columns count code points.
 func (f *File) Position(offset int) (line, column int) {
-	f.index.Do(f.buildIndex)
+	f.lineIndex.Do(f.indexLines)
 	offset = min(offset, len(f.Text))
-	line = sort.SearchInts(f.lines, offset+1)
-	return line, f.runesBefore(offset) - f.runesBefore(f.lines[line-1]) + 1
+	line, _ = slices.BinarySearch(f.lines, int32(offset+1))
+	return line, f.countRunes(int(f.lines[line-1]), offset) + 1
 }
 
 // Line gives the span of a line, without its line end. A line past the end is empty.
 func (f *File) Line(line int) Span {
-	f.index.Do(f.buildIndex)
+	f.lineIndex.Do(f.indexLines)
 	if line > len(f.lines) {
 		return Span{len(f.Text), len(f.Text)}
 	}
-	span := Span{f.lines[line-1], len(f.Text)}
+	span := Span{int(f.lines[line-1]), len(f.Text)}
 	if line < len(f.lines) {
-		span.End = f.lines[line] - 1
+		span.End = int(f.lines[line]) - 1
 	}
 	if span.End > span.Start && f.Text[span.End-1] == '\r' {
 		span.End--

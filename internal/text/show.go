@@ -10,6 +10,9 @@ import (
 
 // Printable escapes whatever could move a cursor, start a line or reorder text on a terminal.
 func Printable(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return s
+	}
 	var out strings.Builder
 	for i := 0; i < len(s); {
 		r, size := utf8.DecodeRuneInString(s[i:])

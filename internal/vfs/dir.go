@@ -26,7 +26,7 @@ type Dir struct {
 
 	mu    sync.Mutex
 	subs  map[string]*Dir
-	notes sync.Map
+	notes []*note
 }
 
 // Root returns the top folder of fsys, which is "." unless fsys is OS.
@@ -141,15 +141,20 @@ func (d *Dir) Open(name string) (fs.File, error) {
 
 // Read returns a whole file of at most limit bytes.
 func (d *Dir) Read(name string, limit int64) ([]byte, error) {
-	return d.read(name, limit, true)
+	return d.read(nil, name, limit, true)
+}
+
+// ReadInto is Read, into a buffer if that has the room.
+func (d *Dir) ReadInto(buffer []byte, name string, limit int64) ([]byte, error) {
+	return d.read(buffer, name, limit, true)
 }
 
 // Head returns the start of a file of any size.
 func (d *Dir) Head(name string, limit int64) ([]byte, error) {
-	return d.read(name, limit, false)
+	return d.read(nil, name, limit, false)
 }
 
-func (d *Dir) read(name string, limit int64, whole bool) ([]byte, error) {
+func (d *Dir) read(buffer []byte, name string, limit int64, whole bool) ([]byte, error) {
 	file, err := d.Open(name)
 	if err != nil {
 		return nil, err
@@ -162,7 +167,8 @@ func (d *Dir) read(name string, limit int64, whole bool) ([]byte, error) {
 	if whole && (info.Size() > limit || info.Size() < 0) {
 		return nil, &TooLargeError{limit}
 	}
-	data := make([]byte, max(0, min(info.Size(), limit)))
+	size := int(max(0, min(info.Size(), limit)))
+	data := slices.Grow(buffer[:0], size)[:size]
 	if _, err := io.ReadFull(file, data); err != nil {
 		return nil, err
 	}
@@ -188,8 +194,20 @@ func Escapes(name string) bool {
 // Clean returns the plain form of a relative path as a manifest or an archive may spell it.
 func Clean(name string) string { return path.Clean(strings.ReplaceAll(name, `\`, "/")) }
 
-// Once returns what compute gives for this folder, and works it out once for each key.
+type note struct {
+	key, value any
+	once       sync.Once
+}
+
+// Once returns what compute gives for this folder, and works it out once for each key. There are few keys.
 func Once[T any](d *Dir, key any, compute func() T) T {
-	get, _ := d.notes.LoadOrStore(key, sync.OnceValue(compute))
-	return get.(func() T)()
+	d.mu.Lock()
+	i := slices.IndexFunc(d.notes, func(n *note) bool { return n.key == key })
+	if i < 0 {
+		i, d.notes = len(d.notes), append(d.notes, &note{key: key})
+	}
+	n := d.notes[i]
+	d.mu.Unlock()
+	n.once.Do(func() { n.value = compute() })
+	return n.value.(T) // after a panic in compute, this panics too
 }

@@ -10,7 +10,7 @@ import (
 type OS struct{}
 
 // Open implements fs.FS.
-func (OS) Open(name string) (fs.File, error) { return os.Open(name) }
+func (OS) Open(name string) (fs.File, error) { return open(name) }
 
 // ReadDir implements fs.ReadDirFS.
 func (OS) ReadDir(name string) ([]fs.DirEntry, error) { return os.ReadDir(name) }

@@ -18,19 +18,6 @@ func (prog *program) entry() *script {
 	return prog.scripts[0]
 }
 
-// returns lists the statements that end the file itself.
-func (s *script) returns() []*lua.Return {
-	var list []*lua.Return
-	lua.Walk(s.chunk.Body, func(n, _ lua.Node) bool {
-		if statement, ok := n.(*lua.Return); ok {
-			list = append(list, statement)
-		}
-		_, function := n.(*lua.Function)
-		return !function
-	})
-	return list
-}
-
 // A field is a constant key of a table where it is read, or where it is set.
 type field struct {
 	key *lua.String
@@ -42,24 +29,26 @@ type field struct {
 // fieldsOf lists the constant keys that the file applies to the expressions which is accepts.
 func (s *script) fieldsOf(is func(lua.Node) bool) []field {
 	var fields []field
-	lua.Walk(s.chunk.Body, func(n, parent lua.Node) bool {
-		index, ok := n.(*lua.Index)
-		if !ok || !is(lua.Resolve(index.Object)) {
-			return true
+	for _, index := range s.chunk.Indexes {
+		if key, ok := index.Key.(*lua.String); ok && is(lua.Resolve(index.Object)) {
+			value, set := assigned(index)
+			fields = append(fields, field{key, set, value})
 		}
-		if key, ok := index.Key.(*lua.String); ok {
-			f := field{key: key}
-			if assign, ok := parent.(*lua.Assign); ok {
-				i := slices.Index(assign.Targets, n)
-				if f.set = i >= 0; f.set && i < len(assign.Values) {
-					f.value = assign.Values[i]
-				}
-			}
-			fields = append(fields, f)
-		}
-		return true
-	})
+	}
 	return fields
+}
+
+// assigned reports whether a node is the target of an assignment, and gives its value if that is known.
+func assigned(n lua.Node) (value lua.Node, set bool) {
+	assign, ok := n.Parent().(*lua.Assign)
+	if !ok {
+		return nil, false
+	}
+	i := slices.Index(assign.Targets, n)
+	if i >= 0 && i < len(assign.Values) {
+		value = assign.Values[i]
+	}
+	return value, i >= 0
 }
 
 // returned gives the constructor of the table that the entry returns, or nil.
@@ -68,7 +57,7 @@ func (prog *program) returned() *lua.Table {
 	if s == nil {
 		return nil
 	}
-	returns := s.returns()
+	returns := s.returns
 	if len(returns) == 0 || len(returns[len(returns)-1].Values) == 0 {
 		return nil
 	}
@@ -82,15 +71,14 @@ func (prog *program) finalExports() []field {
 	if table == nil || prog.entry().mayFill(func(n lua.Node) bool { return n == table }) {
 		return nil
 	}
-	fields, times := prog.exports(), map[string]int{}
+	fields, times := slices.Clone(prog.exports), map[string]int{}
 	for _, f := range fields {
 		times[f.key.Value]++
 	}
 	return slices.DeleteFunc(fields, func(f field) bool { return times[f.key.Value] > 1 })
 }
 
-// exports lists the fields that the entry sets in the table that it returns.
-func (prog *program) exports() []field {
+func (prog *program) findExports() []field {
 	s, table := prog.entry(), prog.returned()
 	if table == nil {
 		return nil
@@ -115,7 +103,7 @@ var entryReturnsNoTable = &lint.Rule{
 		if s == nil {
 			return
 		}
-		returns := s.returns()
+		returns := s.returns
 		if slices.ContainsFunc(returns, mayReturnTable) {
 			return
 		}
@@ -147,7 +135,7 @@ func mayReturnTable(statement *lua.Return) bool {
 }
 
 func isCallback(name string) bool {
-	return slices.Contains(slices.Concat(callbacks[controller], callbacks[effect], callbacks[extension]), name)
+	return slices.Contains(callbacks[controller], name) || slices.Contains(callbacks[effect], name) || slices.Contains(callbacks[extension], name)
 }
 
 var callbackUnknown = &lint.Rule{
@@ -157,10 +145,10 @@ var callbackUnknown = &lint.Rule{
 	Why:      "Core calls only the exact names of the plugin's type, and ignores other fields. A function that the plugin itself uses is left alone.",
 	Check: func(pass *lint.Pass) {
 		prog, kind := programOf(pass.Package), typeOf(pass)
-		known, exports := callbacks[kind], prog.exports()
+		known, exports := callbacks[kind], prog.exports
 		for _, f := range exports {
 			name := f.key.Value
-			if slices.Contains(known, name) || prog.words[name] > 1 {
+			if slices.Contains(known, name) || prog.mentions(name) > 1 {
 				continue
 			}
 			near := spell.Nearest(name, known)
@@ -206,13 +194,13 @@ var outputMissing = &lint.Rule{
 	Check: func(pass *lint.Pass) {
 		const api = "device.add_output"
 		prog := programOf(pass.Package)
-		if typeOf(pass) != controller || prog.entry() == nil || prog.partial || prog.words["add_output"] > 0 || prog.mayReach(api) ||
-			!slices.ContainsFunc(prog.entry().returns(), mayReturnTable) ||
+		if typeOf(pass) != controller || prog.entry() == nil || prog.partial || prog.mentions("add_output") > 0 || prog.mayReach(api) ||
+			!slices.ContainsFunc(prog.entry().returns, mayReturnTable) ||
 			slices.ContainsFunc(prog.refs, func(r ref) bool { return r.root()+"."+meant(r) == api }) {
 			return
 		}
-		at := prog.entry().at(prog.entry().returns()[0])
-		for _, f := range prog.exports() {
+		at := prog.entry().at(prog.entry().returns[0])
+		for _, f := range prog.exports {
 			if f.key.Value == "on_init" {
 				at = prog.entry().at(f.key)
 			}

@@ -33,10 +33,10 @@ var globalUndefined = &lint.Rule{
 			if !ok || name.Local != nil || hostGlobals[r.path] != nil || slices.Contains(standardGlobals, r.path) || prog.defined[r.path] || prog.tested[r.path] {
 				continue
 			}
-			if prog.portable.cover(r.script, name) {
+			if prog.portable.cover(name) {
 				continue
 			}
-			_, alternative := r.script.parents[name].(*lua.Binary)
+			_, alternative := name.Parent().(*lua.Binary)
 			if replacements[r.path] != "" && (portable || alternative) || !seen.first(r.script.file.Name+" "+r.path) {
 				continue
 			}
@@ -79,7 +79,7 @@ var apiUnavailable = &lint.Rule{
 		for r := range prog.uses {
 			owners, only := hostGlobals[r.path], protocolOnly[r.path]
 			switch {
-			case prog.tested[r.path], owners != nil && (adaptive.cover(r.script, r.node) || prog.portable.cover(r.script, r.node)):
+			case prog.tested[r.path], owners != nil && (adaptive.cover(r.node) || prog.portable.cover(r.node)):
 			case owners != nil && !slices.Contains(owners, kind) && !prog.partial && seen.first(r.path):
 				draft := pass.Reportf(r, "%q exists only for type %s, so it is nil in this %s", r.path, text.List(owners, "or"), kind).
 					Hintf("remove it, or correct the type").About(r.path).See(pass.Manifest.Get("type"), "the type is set here")

@@ -1,6 +1,7 @@
 package skydimo
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/driverlint/driverlint/internal/source/lua"
@@ -13,20 +14,20 @@ const maxClimb = 200
 func (s *script) context(n lua.Node) (conditional, protected bool) {
 	conditional = s.exit != nil && n.Span().Start >= s.exit.Span().End
 	for range maxClimb {
-		switch parent := s.parents[n].(type) {
+		switch parent := n.Parent().(type) {
 		case nil:
 			return conditional, protected
 		case *lua.Function:
 			conditional = true
-			if variable := s.nameOf(parent); variable != nil && len(variable.Uses) == 1 {
-				protected = protected || catches(s.parents[variable.Uses[0]], variable.Uses[0])
+			if variable := localOf(parent); variable != nil && len(variable.Uses) == 1 {
+				protected = protected || catches(variable.Uses[0].Parent(), variable.Uses[0])
 			}
 		case *lua.If, *lua.Loop, *lua.Binary:
 			conditional = true
 		case *lua.Call:
 			protected = protected || catches(parent, n)
 		}
-		n = s.parents[n]
+		n = n.Parent()
 	}
 	return true, protected
 }
@@ -41,25 +42,30 @@ func catches(parent, n lua.Node) bool {
 	return protected && function == n
 }
 
-// nameOf returns the local that is declared as a function, or nil.
-func (s *script) nameOf(function *lua.Function) *lua.Variable {
-	if local, ok := s.parents[function].(*lua.Local); ok && local.Variables[0].Value == function {
+// localOf returns the local that is declared as a function, or nil.
+func localOf(function *lua.Function) *lua.Variable {
+	if local, ok := function.Parent().(*lua.Local); ok && local.Variables[0].Value == function {
 		return local.Variables[0]
 	}
 	return nil
 }
 
-// firstExit returns the first return or goto that may skip the rest of a file, or nil.
-func firstExit(chunk *lua.Chunk) (exit lua.Node) {
+// exits returns the statements that end a file itself, and the first return or goto that may skip the rest of it, or nil.
+func exits(chunk *lua.Chunk) (returns []*lua.Return, first lua.Node) {
 	lua.Walk(chunk.Body, func(n, _ lua.Node) bool {
-		jump, jumps := n.(*lua.Jump)
-		if _, returns := n.(*lua.Return); exit == nil && (returns || jumps && jump.Label != "break") {
-			exit = n
+		switch n := n.(type) {
+		case *lua.Block, *lua.If, *lua.Loop:
+			return true
+		case *lua.Return:
+			returns, first = append(returns, n), cmp.Or(first, lua.Node(n))
+		case *lua.Jump:
+			if n.Label != "break" {
+				first = cmp.Or(first, lua.Node(n))
+			}
 		}
-		_, function := n.(*lua.Function)
-		return exit == nil && !function
+		return false
 	})
-	return exit
+	return returns, first
 }
 
 // A guards value gives, for a node, the offset from which its code depends on a test of the surroundings.
@@ -84,7 +90,7 @@ func (g guards) add(r ref) {
 	}
 	n := r.node
 	for range maxClimb {
-		n = r.script.parents[n]
+		n = n.Parent()
 		switch n := n.(type) {
 		case *lua.Binary:
 			if n.Op == "and" || n.Op == "or" {
@@ -93,7 +99,7 @@ func (g guards) add(r ref) {
 		case *lua.Paren, *lua.Unary, *lua.Call, *lua.Index:
 		case *lua.If:
 			if mark(n); endsInReturn(n.Blocks[0]) {
-				mark(r.script.parents[n])
+				mark(n.Parent())
 			}
 			return
 		default:
@@ -109,10 +115,13 @@ func endsInReturn(block *lua.Block) bool {
 	})
 }
 
-func (g guards) cover(s *script, n lua.Node) bool {
+func (g guards) cover(n lua.Node) bool {
+	if len(g) == 0 {
+		return false
+	}
 	start := n.Span().Start
 	for range maxClimb {
-		if n = s.parents[n]; n == nil {
+		if n = n.Parent(); n == nil {
 			break
 		}
 		if from, ok := g[n]; ok && start >= from {
@@ -134,7 +143,7 @@ func (prog *program) settle() {
 	for i := range prog.requires {
 		r := &prog.requires[i]
 		conditional, protected := r.script.context(r.callee)
-		r.certain, r.optional = !conditional, protected || prog.portable.cover(r.script, r.arg)
+		r.certain, r.optional = !conditional, protected || prog.portable.cover(r.arg)
 		outgoing[r.script] = append(outgoing[r.script], r)
 	}
 	var reach func(s *script, certain bool)
@@ -167,22 +176,24 @@ func (prog *program) mayBeIdle(r ref) bool {
 	n := r.node
 	for range maxClimb {
 		if function, ok := n.(*lua.Function); ok {
-			key := r.script.keyOf(function)
-			if key != "" && prog.words[key] == 1 && !isCallback(key) {
+			key := keyOf(function)
+			if key != "" && prog.mentions(key) == 1 && !isCallback(key) {
 				return true
 			}
-			if variable := r.script.nameOf(function); variable != nil && len(variable.Uses) == 0 {
+			if variable := localOf(function); variable != nil && len(variable.Uses) == 0 {
 				return true
 			}
 		}
-		n = r.script.parents[n]
+		if n = n.Parent(); n == nil {
+			break
+		}
 	}
 	return false
 }
 
 // keyOf returns the constant key that a function is stored under, or "".
-func (s *script) keyOf(function *lua.Function) (key string) {
-	switch parent := s.parents[function].(type) {
+func keyOf(function *lua.Function) (key string) {
+	switch parent := function.Parent().(type) {
 	case *lua.Assign:
 		if index, ok := parent.Targets[0].(*lua.Index); ok && parent.Values[0] == function {
 			key, _ = lua.StringOf(index.Key)
@@ -196,22 +207,14 @@ func (s *script) keyOf(function *lua.Function) (key string) {
 }
 
 // mayFill reports whether the file gives fields that it does not name to a table which is accepts.
-func (s *script) mayFill(is func(lua.Node) bool) (fills bool) {
-	lua.Walk(s.chunk.Body, func(n, _ lua.Node) bool {
-		switch n := n.(type) {
-		case *lua.Assign:
-			for _, target := range n.Targets {
-				if index, ok := target.(*lua.Index); ok && is(lua.Resolve(index.Object)) {
-					_, constant := index.Key.(*lua.String)
-					fills = fills || !constant
-				}
-			}
-		case *lua.Call:
-			if path := lua.Path(n.Func); (path == "setmetatable" || path == "rawset") && len(n.Args) > 0 {
-				fills = fills || is(lua.Resolve(n.Args[0]))
-			}
+func (s *script) mayFill(is func(lua.Node) bool) bool {
+	return slices.ContainsFunc(s.chunk.Indexes, func(index *lua.Index) bool {
+		if _, constant := index.Key.(*lua.String); constant || !is(lua.Resolve(index.Object)) {
+			return false
 		}
-		return !fills
+		_, set := assigned(index)
+		return set
+	}) || slices.ContainsFunc(s.chunk.Calls, func(call *lua.Call) bool {
+		return len(call.Args) > 0 && is(lua.Resolve(call.Args[0])) && slices.Contains([]string{"setmetatable", "rawset"}, lua.Path(call.Func))
 	})
-	return fills
 }

@@ -37,7 +37,7 @@ func checkParamReads(pass *lint.Pass) {
 	declared := slices.DeleteFunc(slices.Clone(reads), func(f field) bool { return !slices.Contains(keys, f.key.Value) })
 	for _, f := range reads {
 		name := f.key.Value
-		if slices.Contains(keys, name) || strings.HasPrefix(name, "__") || !seen.first(name) || prog.entry().isFallback(f, declared) {
+		if slices.Contains(keys, name) || strings.HasPrefix(name, "__") || !seen.first(name) || isFallback(f, declared) {
 			continue
 		}
 		draft := pass.Reportf(prog.entry().at(f.key), "parameter %q is not in the manifest's params, so users cannot set it", name).
@@ -52,8 +52,8 @@ func checkParamReads(pass *lint.Pass) {
 func (prog *program) paramReads() []field {
 	for _, f := range prog.finalExports() {
 		function, ok := lua.Resolve(f.value).(*lua.Function)
-		if ok && f.key.Value == "on_params" && len(function.Params) > 0 && function.Params[0].Name != "self" && prog.entry().keeps(function.Params[0]) {
-			holders := prog.entry().holders(function.Params[0])
+		if ok && f.key.Value == "on_params" && len(function.Params) > 0 && function.Params[0].Name != "self" && keeps(function.Params[0]) {
+			holders := holdersOf(function.Params[0])
 			holds := func(n lua.Node) bool {
 				name, ok := n.(*lua.Name)
 				return ok && holders[name.Local]
@@ -66,12 +66,12 @@ func (prog *program) paramReads() []field {
 	return nil
 }
 
-// holders returns a parameter and the variables that get its value and no other:
+// holdersOf returns a parameter and the variables that get its value and no other:
 // a local that is set only to it, or the parameter of a local function that is called only with it.
-func (s *script) holders(param *lua.Variable) map[*lua.Variable]bool {
+func holdersOf(param *lua.Variable) map[*lua.Variable]bool {
 	holders := map[*lua.Variable]bool{param: true}
 	for _, use := range param.Uses {
-		switch parent := s.parents[use].(type) {
+		switch parent := use.Parent().(type) {
 		case *lua.Assign:
 			target, ok := parent.Targets[0].(*lua.Name)
 			if ok && parent.Values[0] == use && target.Local != nil && !holders[target.Local] && startsEmpty(target.Local) &&
@@ -85,7 +85,7 @@ func (s *script) holders(param *lua.Variable) map[*lua.Variable]bool {
 				continue
 			}
 			for i, receiver := range function.Params {
-				if i < len(parent.Args) && parent.Args[i] == use && s.keeps(receiver) {
+				if i < len(parent.Args) && parent.Args[i] == use && keeps(receiver) {
 					holders[receiver] = true
 				}
 			}
@@ -105,23 +105,23 @@ func names(n lua.Node, variable *lua.Variable) bool {
 }
 
 // keeps reports whether a variable is never assigned to, other than by "p = p or default".
-func (s *script) keeps(variable *lua.Variable) bool {
+func keeps(variable *lua.Variable) bool {
 	return !slices.ContainsFunc(variable.Uses, func(use *lua.Name) bool {
 		if !use.Write {
 			return false
 		}
-		assign := s.parents[use].(*lua.Assign)
+		assign := use.Parent().(*lua.Assign)
 		value, ok := assign.Values[0].(*lua.Binary)
 		return !ok || len(assign.Targets) > 1 || value.Op != "or" || !names(value.Left, variable)
 	})
 }
 
 // isFallback reports whether a read counts only when a declared key gives nothing: after its "or", or in its "else".
-func (s *script) isFallback(f field, declared []field) bool {
+func isFallback(f field, declared []field) bool {
 	var n lua.Node = f.key
 	for range maxClimb {
 		var first lua.Node
-		switch parent := s.parents[n].(type) {
+		switch parent := n.Parent().(type) {
 		case nil:
 			return false
 		case *lua.Binary:
@@ -138,7 +138,7 @@ func (s *script) isFallback(f field, declared []field) bool {
 		}) {
 			return true
 		}
-		n = s.parents[n]
+		n = n.Parent()
 	}
 	return false
 }

@@ -80,7 +80,7 @@ func checkPermissions(pass *lint.Pass) {
 	for _, report := range doubtful {
 		report()
 	}
-	for _, f := range prog.exports() {
+	for _, f := range prog.exports {
 		if kind == extension && slices.Contains(mediaCallbacks, f.key.Value) {
 			demand(prog.entry().at(f.key), f.key.Value, "media:session", "or Core never calls it", lint.Warning)
 		}
@@ -137,7 +137,7 @@ func mayNeed(pass *lint.Pass, prog *program, permission string) bool {
 	case "system:process", "system:window-focus":
 		apis, hooks = []string{stateAPI}, []string{"on_system_state_changed"}
 	}
-	return slices.ContainsFunc(apis, prog.mayReach) || slices.ContainsFunc(hooks, func(hook string) bool { return prog.words[hook] > 0 })
+	return slices.ContainsFunc(apis, prog.mayReach) || slices.ContainsFunc(hooks, func(hook string) bool { return prog.mentions(hook) > 0 })
 }
 
 // asksForShell reports whether a ref is os.execute(), which runs nothing.

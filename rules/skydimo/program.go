@@ -20,8 +20,10 @@ type program struct {
 	refs     []ref
 	// defined holds the globals, and paths below them, that the code sets. tested holds those that it checks for.
 	defined, tested map[string]bool
-	// words counts each string and field name.
+	// words counts each string and field name, once a rule has asked.
 	words map[string]int
+	// exports are the fields that the entry sets in the table that it returns.
+	exports []field
 	// partial says that code may run which was not read, so that the absence of something proves nothing.
 	partial bool
 	// ownLoader says that the code changes how require finds modules.
@@ -36,10 +38,11 @@ type program struct {
 
 // A script is one file. It has neither chunk nor fault if it cannot be judged.
 type script struct {
-	file    *text.File
-	chunk   *lua.Chunk
-	fault   *lua.SyntaxError
-	parents map[lua.Node]lua.Node
+	file  *text.File
+	chunk *lua.Chunk
+	fault *lua.SyntaxError
+	// returns are the statements that end the file itself.
+	returns []*lua.Return
 	// exit is the first statement that may skip the rest of the file, or nil.
 	exit lua.Node
 	// certain says that the file runs whenever the plugin loads, and needed that requires reach it which are not optional.
@@ -63,7 +66,7 @@ type require struct {
 var standardModules = strings.Fields("_G coroutine debug io math os package string table utf8")
 
 var programOf = lint.Memo(func(p *lint.Package) *program {
-	prog := &program{byName: map[string]*script{}, defined: map[string]bool{}, tested: map[string]bool{}, words: map[string]int{}}
+	prog := &program{byName: map[string]*script{}, defined: map[string]bool{}, tested: map[string]bool{}}
 	entry := p.Manifest.Get("entry")
 	name := vfs.Clean(entry.Str())
 	if p.Manifest.Get("language").Str() != "lua" || callbacks[p.Manifest.Get("type").Str()] == nil ||
@@ -81,6 +84,7 @@ var programOf = lint.Memo(func(p *lint.Package) *program {
 		}
 	}
 	prog.settle()
+	prog.exports = prog.findExports()
 	return prog
 })
 
@@ -111,7 +115,7 @@ func (prog *program) load(p *lint.Package, name string) {
 		prog.partial, prog.unread = true, true
 		return
 	}
-	s := &script{file: file, parents: map[lua.Node]lua.Node{}}
+	s := &script{file: file}
 	prog.scripts, prog.byName[name] = append(prog.scripts, s), s
 	if strings.HasPrefix(file.Text, "\x1bLua") { // compiled code, which may do anything
 		prog.ownLoader = true
@@ -122,34 +126,58 @@ func (prog *program) load(p *lint.Package, name string) {
 		prog.partial, prog.unread = true, true
 		return
 	}
-	s.exit = firstExit(s.chunk)
-	lua.Walk(s.chunk.Body, func(n, parent lua.Node) bool {
-		s.parents[n] = parent
-		switch n := n.(type) {
-		case *lua.String:
-			prog.words[n.Value]++
-		case *lua.Name:
-			if n.OwnEnv { // it may still be any global
-				prog.partial = true
-				prog.ownLoader = prog.ownLoader || n.Name == "package"
-			}
-			prog.note(s, n)
-		case *lua.Index:
-			prog.note(s, n)
+	s.returns, s.exit = exits(s.chunk)
+	var refs []ref
+	consider := func(n lua.Node) {
+		if path := lua.Path(n); path != "" {
+			refs = append(refs, ref{script: s, node: n, path: path})
 		}
-		return true
-	})
+	}
+	for _, n := range s.chunk.Names {
+		if n.OwnEnv { // it may still be any global
+			prog.partial = true
+			prog.ownLoader = prog.ownLoader || n.Name == "package"
+		}
+		consider(n)
+	}
+	for _, n := range s.chunk.Indexes {
+		consider(n)
+	}
+	slices.SortFunc(refs, func(a, b ref) int { return lua.InSourceOrder(a.node, b.node) })
+	prog.refs = slices.Grow(prog.refs, len(refs))
+	for _, r := range refs {
+		prog.note(r)
+	}
 }
 
-func (prog *program) note(s *script, n lua.Node) {
-	r := ref{script: s, node: n, path: lua.Path(n)}
-	if r.path == "" {
-		return
+// mentions counts the strings and field names that are this word.
+func (prog *program) mentions(word string) int {
+	if prog.words == nil {
+		prog.words = map[string]int{}
+		for _, s := range prog.scripts {
+			if s.chunk == nil {
+				continue
+			}
+			lua.Walk(s.chunk.Body, func(n, _ lua.Node) bool {
+				if n, ok := n.(*lua.String); ok {
+					prog.words[n.Value]++
+				}
+				return true
+			})
+		}
 	}
+	return prog.words[word]
+}
+
+func (prog *program) note(r ref) {
 	r.classify()
 	prog.refs = append(prog.refs, r)
-	prog.defined[r.path] = prog.defined[r.path] || r.role == written
-	prog.tested[r.path] = prog.tested[r.path] || r.tested
+	if r.role == written {
+		prog.defined[r.path] = true
+	}
+	if r.tested {
+		prog.tested[r.path] = true
+	}
 	switch r.path {
 	case "require":
 		prog.noteRequire(r)

@@ -45,7 +45,7 @@ func (r ref) shown() string { return strings.Replace(r.path, "device.", "device:
 func (r *ref) classify() {
 	n := r.node
 	for range maxClimb {
-		switch parent := r.script.parents[n].(type) {
+		switch parent := n.Parent().(type) {
 		case *lua.Paren:
 		case *lua.Binary:
 			if parent.Op != "and" && parent.Op != "or" {
@@ -62,7 +62,7 @@ func (r *ref) classify() {
 			r.classifyIn(parent, n)
 			return
 		}
-		n = r.script.parents[n]
+		n = n.Parent()
 	}
 }
 

@@ -104,14 +104,7 @@ func acceptsAll(p *lint.Package) bool {
 
 // returnsTableWithout reports whether a file returns a table that it alone fills, and never with this key.
 func returnsTableWithout(chunk *lua.Chunk, key string) bool {
-	var returns []*lua.Return
-	lua.Walk(chunk.Body, func(n, _ lua.Node) bool {
-		if statement, ok := n.(*lua.Return); ok {
-			returns = append(returns, statement)
-		}
-		_, isFunction := n.(*lua.Function)
-		return !isFunction
-	})
+	returns, _ := exits(chunk)
 	if len(returns) != 1 || len(returns[0].Values) == 0 {
 		return false
 	}

@@ -6,20 +6,36 @@ package lua
 import "github.com/driverlint/driverlint/internal/text"
 
 // A Node is an expression or a statement.
-type Node interface{ Span() text.Span }
+type Node interface {
+	Span() text.Span
+	// Parent is nil for a chunk's body.
+	Parent() Node
+	setParent(Node)
+}
 
-type node struct{ span text.Span }
+// An extent is a text.Span in half the room.
+type extent struct{ start, end int32 }
 
-// Span is the node's range in the source.
-func (n node) Span() text.Span { return n.span }
+// Span is the range in the source.
+func (e extent) Span() text.Span { return text.Span{Start: int(e.start), End: int(e.end)} }
 
-// A Chunk is a whole file.
+type node struct {
+	extent
+	parent Node
+}
+
+func (n *node) Parent() Node          { return n.parent }
+func (n *node) setParent(parent Node) { n.parent = parent }
+
+// A Chunk is a whole file. Its lists spare a rule a walk of the tree.
 type Chunk struct {
 	Body *Block
-	// Globals holds each read and write of a name that is not local, in source order.
-	Globals []*Name
 	// Locals holds each variable that the file declares, in source order.
 	Locals []*Variable
+	// Names, Indexes and Calls hold each such node, in the order in which they end.
+	Names   []*Name
+	Indexes []*Index
+	Calls   []*Call
 }
 
 // A Variable is a local, a parameter or a loop variable.
@@ -34,6 +50,9 @@ type Variable struct {
 	Uses []*Name
 	// Reassigned says that one of Uses is a write.
 	Reassigned bool
+
+	uses  int32
+	below *Variable // in its bucket of the parser's visible
 }
 
 // Expressions.

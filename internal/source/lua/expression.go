@@ -1,151 +1,179 @@
 package lua
 
 // priorities gives how tightly each binary operator binds to its left and to its right.
-var priorities = map[string]struct{ left, right int }{
-	"or": {1, 1}, "and": {2, 2},
-	"<": {3, 3}, ">": {3, 3}, "<=": {3, 3}, ">=": {3, 3}, "~=": {3, 3}, "==": {3, 3},
-	"|": {4, 4}, "~": {5, 5}, "&": {6, 6}, "<<": {7, 7}, ">>": {7, 7}, "..": {9, 8},
-	"+": {10, 10}, "-": {10, 10}, "*": {11, 11}, "/": {11, 11}, "//": {11, 11}, "%": {11, 11}, "^": {14, 13},
+var priorities = [256]struct{ left, right uint8 }{
+	tOr: {1, 1}, tAnd: {2, 2},
+	'<': {3, 3}, '>': {3, 3}, tLessEqual: {3, 3}, tGreaterEqual: {3, 3}, tNotEqual: {3, 3}, tEqual: {3, 3},
+	'|': {4, 4}, '~': {5, 5}, '&': {6, 6}, tShiftLeft: {7, 7}, tShiftRight: {7, 7}, tConcat: {9, 8},
+	'+': {10, 10}, '-': {10, 10}, '*': {11, 11}, '/': {11, 11}, tFloorDivide: {11, 11}, '%': {11, 11}, '^': {14, 13},
 }
 
 const unaryPriority = 12
 
-func (p *parser) expressions() []Node {
-	list := []Node{p.expression()}
-	for p.accept(",") {
-		list = append(list, p.expression())
+func (p *parser) expressions(parent Node) []Node {
+	first := p.expression(parent)
+	if p.token.kind != ',' {
+		return p.nodeLists.One(first)
 	}
-	return list
+	mark := p.nodeLists.Mark()
+	for p.nodeLists.Push(first); p.accept(','); {
+		p.nodeLists.Push(p.expression(parent))
+	}
+	return p.nodeLists.Take(mark)
 }
 
-func (p *parser) expression() Node { return p.above(0) }
+func (p *parser) expression(parent Node) Node { return p.above(0, parent) }
 
 // above reads an expression whose operators bind more tightly than limit.
-func (p *parser) above(limit int) Node {
+func (p *parser) above(limit uint8, parent Node) Node {
 	p.descend()
+	start := p.token.start
 	left := p.operand()
 	for priorities[p.token.kind].left > limit {
-		op := p.advance().kind
-		right := p.above(priorities[op].right)
-		left = &Binary{p.since(left.Span()), op, left, right}
+		op, binary := p.advance(), p.binaries.New()
+		binary.Op, binary.Left = p.text(op), adopt(binary, left)
+		binary.Right = p.above(priorities[op.kind].right, binary)
+		binary.extent, left = p.since(start), binary
 	}
 	p.depth--
-	return left
+	return adopt(parent, left)
 }
 
 func (p *parser) operand() Node {
 	switch first := p.token; first.kind {
-	case "not", "-", "#", "~":
-		p.advance()
-		operand := p.above(unaryPriority)
-		return &Unary{p.since(first.span), first.kind, operand}
-	case kindNumber, "nil", "true", "false", "...":
-		if first.kind == "..." && !p.scope.vararg {
-			fail(first.span, `"..." is used in a function that does not take it`)
+	case tNot, '-', '#', '~':
+		unary := &Unary{Op: p.text(p.advance())}
+		unary.Operand = p.above(unaryPriority, unary)
+		unary.extent = p.since(first.start)
+		return unary
+	case tNumber, tNil, tTrue, tFalse, tEllipsis:
+		if first.kind == tEllipsis && !p.scope.vararg {
+			fail(first.Span(), `"..." is used in a function that does not take it`)
 		}
-		return &Literal{node{first.span}, p.advance().value}
-	case kindString:
-		return asString(p.advance())
-	case "{":
+		literal := p.literals.New()
+		literal.extent, literal.Text = first.extent, p.text(p.advance())
+		return literal
+	case tString:
+		return p.asString(p.advance())
+	case '{':
 		return p.table()
-	case "function":
+	case tFunction:
 		return p.function(p.advance(), false)
 	}
 	return p.suffixed()
 }
 
-func asString(t token) *String { return &String{node{t.span}, t.value} }
+func (p *parser) asString(t token) *String {
+	s := p.strings.New()
+	s.extent, s.Value = t.extent, p.value(t)
+	return s
+}
 
 func (p *parser) primary() Node {
 	first := p.token
-	if p.accept(kindName) {
+	if p.accept(tName) {
 		return p.use(first)
 	}
-	if !p.accept("(") {
+	if !p.accept('(') {
 		p.expected("an expression")
 	}
-	inner := p.expression()
-	p.closing(")", first)
-	return &Paren{p.since(first.span), inner}
+	paren := &Paren{}
+	paren.Inner = p.expression(paren)
+	p.closing(')', first)
+	paren.extent = p.since(first.start)
+	return paren
 }
 
 func (p *parser) suffixed() Node {
+	start := p.token.start
 	for result := p.primary(); ; {
-		switch next := p.token; {
-		case p.accept("."):
-			result = p.member(result)
-		case p.accept("["):
-			key := p.expression()
-			p.closing("]", next)
-			result = &Index{p.since(result.Span()), result, key}
-		case p.accept(":"):
-			result = p.call(p.member(result), true)
-		case next.kind == "(", next.kind == "{", next.kind == kindString:
-			result = p.call(result, false)
+		switch p.token.kind {
+		case '.':
+			p.advance()
+			result = p.member(start, result)
+		case '[':
+			opening := p.advance()
+			key := p.expression(nil)
+			p.closing(']', opening)
+			result = p.index(start, result, key)
+		case ':':
+			p.advance()
+			result = p.call(start, p.member(start, result), true)
+		case '(', '{', tString:
+			result = p.call(start, result, false)
 		default:
 			return result
 		}
 	}
 }
 
-func (p *parser) member(object Node) Node {
-	key := asString(p.name())
-	return &Index{p.since(object.Span()), object, key}
+func (p *parser) member(start int32, object Node) Node {
+	return p.index(start, object, p.asString(p.name()))
 }
 
-func (p *parser) call(function Node, method bool) Node {
-	var args []Node
+func (p *parser) index(start int32, object, key Node) Node {
+	index := p.indexes.New()
+	index.extent, index.Object, index.Key = p.since(start), adopt(index, object), adopt(index, key)
+	p.chunk.Indexes = append(p.chunk.Indexes, index)
+	return index
+}
+
+func (p *parser) call(start int32, function Node, method bool) Node {
+	call := p.calls.New()
 	switch first := p.token; {
-	case first.kind == "{", first.kind == kindString:
-		args = []Node{p.operand()}
-	case p.accept("("):
-		if p.token.kind != ")" {
-			args = p.expressions()
+	case first.kind == '{', first.kind == tString:
+		call.Args = p.nodeLists.One(adopt(call, p.operand()))
+	case p.accept('('):
+		if p.token.kind != ')' {
+			call.Args = p.expressions(call)
 		}
-		p.closing(")", first)
+		p.closing(')', first)
 	default:
 		p.expected("the method's arguments")
 	}
-	return &Call{p.since(function.Span()), function, method, args}
+	call.extent, call.Func, call.Method = p.since(start), adopt(call, function), method
+	p.chunk.Calls = append(p.chunk.Calls, call)
+	return call
 }
 
 func (p *parser) table() Node {
-	first := p.advance()
-	var fields []Field
-	for more := true; more && p.token.kind != "}"; more = p.accept(",") || p.accept(";") {
+	first, table, mark := p.advance(), &Table{}, p.fieldLists.Mark()
+	for more := true; more && p.token.kind != '}'; more = p.accept(',') || p.accept(';') {
 		var key Node
-		if start, ahead := p.token, p.lexer; p.accept("[") {
-			key = p.expression()
-			p.closing("]", start)
-		} else if start.kind == kindName && ahead.next().kind == "=" {
-			key = asString(p.advance())
+		if start, ahead := p.token, p.lexer; p.accept('[') {
+			key = p.expression(table)
+			p.closing(']', start)
+		} else if start.kind == tName && ahead.next().kind == '=' {
+			key = adopt(table, p.asString(p.advance()))
 		}
 		if key != nil {
-			p.expect("=")
+			p.expect('=')
 		}
-		fields = append(fields, Field{key, p.expression()})
+		p.fieldLists.Push(Field{key, p.expression(table)})
 	}
-	p.closing("}", first)
-	return &Table{p.since(first.span), fields}
+	p.closing('}', first)
+	table.extent, table.Fields = p.since(first.start), p.fieldLists.Take(mark)
+	return table
 }
 
 func (p *parser) function(keyword token, method bool) *Function {
-	function := &Function{}
+	function, mark := &Function{}, p.variableLists.Mark()
 	if method {
-		function.Params = []*Variable{{Name: "self", Span: p.previous}}
+		p.variableLists.Push(&Variable{Name: "self", Span: p.previous.Span()})
 	}
-	opening := p.expect("(")
-	for more := p.token.kind != ")"; more; more = !function.Vararg && p.accept(",") {
-		if function.Vararg = p.accept("..."); !function.Vararg {
-			function.Params = append(function.Params, p.variable())
+	opening := p.expect('(')
+	for more := p.token.kind != ')'; more; more = !function.Vararg && p.accept(',') {
+		if function.Vararg = p.accept(tEllipsis); !function.Vararg {
+			p.variableLists.Push(p.variable())
 		}
 	}
-	p.closing(")", opening)
+	function.Params = p.variableLists.Take(mark)
+	p.closing(')', opening)
 	p.openFunction(function.Vararg)
-	p.declare(function.Params...)
+	p.declare(function.Params)
 	function.Body = p.statements()
-	p.closing("end", keyword)
+	p.closing(tEnd, keyword)
 	p.closeScope()
-	function.node = p.since(keyword.span)
+	function.extent, function.Body.parent = p.since(keyword.start), function
 	return function
 }

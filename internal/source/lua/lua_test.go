@@ -65,8 +65,10 @@ func TestNames(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got []string
-	for _, name := range chunk.Globals {
-		got = append(got, name.Name+map[bool]string{true: "="}[name.Write])
+	for _, name := range chunk.Names {
+		if name.Local == nil && !name.OwnEnv {
+			got = append(got, name.Name+map[bool]string{true: "="}[name.Write])
+		}
 	}
 	if want := []string{"a", "b", "i", "c=", "e"}; !slices.Equal(got, want) {
 		t.Errorf("the globals are %v, want %v", got, want)
@@ -156,4 +158,34 @@ func TestPathLeavesOutALongKey(t *testing.T) {
 			t.Errorf("a key of %d bytes gives the path %q", length, path)
 		}
 	}
+}
+
+func TestParentsAndListsAgreeWithTheTree(t *testing.T) {
+	for _, source := range fixtures(t) {
+		chunk, err := Parse(source)
+		if err != nil {
+			continue
+		}
+		var met []Node
+		Walk(chunk.Body, func(n, parent Node) bool {
+			if n.Parent() != parent {
+				t.Errorf("the parent of the %T at %v is %T, want %T", n, n.Span(), n.Parent(), parent)
+			}
+			switch n.(type) {
+			case *Name, *Index, *Call:
+				met = append(met, n)
+			}
+			return true
+		})
+		if listed := slices.SortedFunc(slices.Values(slices.Concat(asNodes(chunk.Names), asNodes(chunk.Indexes), asNodes(chunk.Calls))), InSourceOrder); !slices.Equal(listed, met) {
+			t.Errorf("the lists hold other nodes than the tree of:\n%s", source)
+		}
+	}
+}
+
+func asNodes[T Node](list []T) (nodes []Node) {
+	for _, n := range list {
+		nodes = append(nodes, n)
+	}
+	return nodes
 }

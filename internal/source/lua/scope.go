@@ -5,10 +5,12 @@ const maxLocals = 200
 
 // A scope is a block that is being read.
 type scope struct {
-	outer *scope
+	// inner is the room for each block in this one, in turn.
+	outer, inner *scope
 	// function marks a function's outermost block. The other two flags are inherited within a function.
 	function, vararg, inLoop bool
-	variables                []*Variable
+	// before is the number of variables that were visible when the block began.
+	before int
 	// count is the number of the function's variables in scope.
 	count  int
 	labels map[string]bool
@@ -21,58 +23,73 @@ type forwardJump struct {
 	count int
 }
 
-func (p *parser) openFunction(vararg bool) {
-	p.scope = &scope{outer: p.scope, function: true, vararg: vararg}
+func (p *parser) open(s scope) {
+	if p.scope.inner == nil {
+		p.scope.inner = &scope{}
+	}
+	s.outer, s.inner, s.before = p.scope, p.scope.inner.inner, len(p.visible.stack)
+	p.scope = p.scope.inner
+	*p.scope = s
 }
 
+func (p *parser) openFunction(vararg bool) { p.open(scope{function: true, vararg: vararg}) }
+
 func (p *parser) openScope(loop bool) {
-	outer := p.scope
-	p.scope = &scope{outer: outer, vararg: outer.vararg, inLoop: loop || outer.inLoop, count: outer.count}
+	p.open(scope{vararg: p.scope.vararg, inLoop: loop || p.scope.inLoop, count: p.scope.count})
 }
 
 func (p *parser) closeScope() {
 	closed := p.scope
 	p.scope = closed.outer
-	for _, variable := range closed.variables {
-		shadowed := p.visible[variable.Name]
-		p.visible[variable.Name] = shadowed[:len(shadowed)-1]
+	if p.visible.popTo(closed.before); len(closed.waiting) == 0 {
+		return
 	}
 	var lost *Jump
 	for _, jump := range closed.waiting {
 		if !closed.function {
 			p.scope.wait(jump.Jump)
-		} else if lost == nil || jump.span.Start < lost.span.Start {
+		} else if lost == nil || jump.start < lost.start {
 			lost = jump.Jump
 		}
 	}
 	if lost != nil {
-		fail(lost.span, "no label %q is visible to this goto", lost.Label)
+		fail(lost.Span(), "no label %q is visible to this goto", lost.Label)
 	}
 }
 
-func (p *parser) declare(variables ...*Variable) {
+func (p *parser) declare(variables []*Variable) {
 	for _, variable := range variables {
 		if p.scope.count++; p.scope.count > maxLocals {
 			fail(variable.Span, "%q passes the limit of %d local variables in one function or file", variable.Name, maxLocals)
 		}
-		p.scope.variables = append(p.scope.variables, variable)
-		p.visible[variable.Name] = append(p.visible[variable.Name], variable)
+		p.visible.push(variable)
 		p.chunk.Locals = append(p.chunk.Locals, variable)
 	}
 }
 
 func (p *parser) use(t token) *Name {
-	name := &Name{node: node{t.span}, Name: t.value}
-	switch candidates := p.visible[t.value]; {
-	case len(candidates) > 0:
-		name.Local = candidates[len(candidates)-1]
-		name.Local.Uses = append(name.Local.Uses, name)
-	case len(p.visible["_ENV"]) > 0:
-		name.OwnEnv = true
-	default:
-		p.chunk.Globals = append(p.chunk.Globals, name)
+	name := p.names.New()
+	name.extent, name.Name = t.extent, p.text(t)
+	if name.Local = p.visible.find(name.Name); name.Local != nil {
+		name.Local.uses++
+	} else {
+		name.OwnEnv = p.visible.envs > 0
 	}
+	p.chunk.Names = append(p.chunk.Names, name)
 	return name
+}
+
+// listUses fills in each variable's Uses, once their number is known.
+func (c *Chunk) listUses() {
+	room := make([]*Name, len(c.Names))
+	for _, variable := range c.Locals {
+		variable.Uses, room = room[:0:variable.uses], room[variable.uses:]
+	}
+	for _, name := range c.Names {
+		if name.Local != nil {
+			name.Local.Uses = append(name.Local.Uses, name)
+		}
+	}
 }
 
 func (p *parser) write(target Node) {
@@ -83,7 +100,7 @@ func (p *parser) write(target Node) {
 			return
 		}
 		if target.Local.Reassigned = true; target.Local.Attribute != "" {
-			fail(target.span, "%q is declared <%s> and cannot be assigned to", target.Name, target.Local.Attribute)
+			fail(target.Span(), "%q is declared <%s> and cannot be assigned to", target.Name, target.Local.Attribute)
 		}
 	default:
 		fail(target.Span(), "only a variable or a field can be assigned to")
@@ -108,7 +125,7 @@ func (s *scope) wait(jump *Jump) {
 
 func (p *parser) jump(jump *Jump) Node {
 	if jump.Label == "break" && !p.scope.inLoop {
-		fail(jump.span, `"break" is outside any loop`)
+		fail(jump.Span(), `"break" is outside any loop`)
 	}
 	if jump.Label != "break" && !p.scope.sees(jump.Label) {
 		p.scope.wait(jump)
@@ -119,14 +136,14 @@ func (p *parser) jump(jump *Jump) Node {
 // labels reads a run of labels. At the end of a block, its locals are out of scope for all of them.
 func (p *parser) labels() []Node {
 	var run []Node
-	for p.token.kind == "::" || p.token.kind == ";" {
-		if first := p.advance(); first.kind == "::" {
+	for p.token.kind == tDoubleColon || p.token.kind == ';' {
+		if first := p.advance(); first.kind == tDoubleColon {
 			name := p.name()
-			p.expect("::")
-			run = append(run, &Label{p.since(first.span), name.value})
+			p.expect(tDoubleColon)
+			run = append(run, &Label{node{extent: p.since(first.start)}, p.text(name)})
 		}
 	}
-	s, last := p.scope, p.atBlockEnd() && p.token.kind != "until"
+	s, last := p.scope, p.atBlockEnd() && p.token.kind != tUntil
 	if s.labels == nil {
 		s.labels = map[string]bool{}
 	}
@@ -136,7 +153,7 @@ func (p *parser) labels() []Node {
 			fail(label.Span(), "the label %q is already defined", name)
 		}
 		if jump, ok := s.waiting[name]; ok && jump.count < s.count && !last {
-			fail(jump.span, "goto %s jumps into the scope of the local %q", name, s.variables[len(s.variables)-(s.count-jump.count)].Name)
+			fail(jump.Span(), "goto %s jumps into the scope of the local %q", name, p.visible.stack[len(p.visible.stack)-(s.count-jump.count)].Name)
 		}
 		s.labels[name] = true
 		delete(s.waiting, name)

@@ -1,5 +1,11 @@
 package lua
 
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
 // Walk calls visit for root and all below it, parents first, and skips the children of a node for which
 // it returns false. The parent of root is nil. It does not recurse, since a.b.c... nests without limit.
 func Walk(root Node, visit func(n, parent Node) bool) {
@@ -98,23 +104,27 @@ func StringOf(n Node) (string, bool) {
 // Path names an expression by the global and the fields that lead to it, such as "os.getenv", or returns "".
 // It sees through aliases, _G and the guard in "a and a.b".
 func Path(n Node) string {
-	fields := ""
+	parts := make([]string, 0, 4) // last first
 	for range maxSteps {
 		switch e := Resolve(n).(type) {
 		case *Name:
 			if e.Local != nil || e.OwnEnv {
 				return ""
 			}
-			if (e.Name == "_G" || e.Name == "_ENV") && fields != "" {
-				return fields[1:]
+			if len(parts) == 0 {
+				return e.Name
 			}
-			return e.Name + fields
+			if e.Name != "_G" && e.Name != "_ENV" {
+				parts = append(parts, e.Name)
+			}
+			slices.Reverse(parts)
+			return strings.Join(parts, ".")
 		case *Index:
 			key, ok := StringOf(e.Key)
 			if !ok || len(key) > maxKey {
 				return ""
 			}
-			n, fields = e.Object, "."+key+fields
+			n, parts = e.Object, append(parts, key)
 		case *Binary:
 			if e.Op != "and" {
 				return ""
@@ -136,4 +146,10 @@ func (c *Call) Target() (function Node, args []Node, protected bool) {
 		return c.Args[0], c.Args[2:], true
 	}
 	return c.Func, c.Args, false
+}
+
+// InSourceOrder compares nodes as Walk meets them: by their starts, and the outer one first.
+func InSourceOrder(a, b Node) int {
+	x, y := a.Span(), b.Span()
+	return cmp.Or(x.Start-y.Start, y.End-x.End)
 }
