@@ -17,6 +17,7 @@ type Pass struct {
 	rule     *Rule
 	schema   *shape.Result
 	findings []Finding
+	reported int // by this rule
 }
 
 // A Site is anything that has a place in the package, such as a JSON value.
@@ -56,6 +57,9 @@ const maxMessage = 600
 // Reportf adds a finding. The Draft is valid until the next one is added.
 func (p *Pass) Reportf(at Site, format string, args ...any) Draft {
 	place := at.Place()
+	if p.flooded(place) {
+		return Draft{&Finding{Location: Location{Source: place.File}}, p}
+	}
 	p.findings = append(p.findings, Finding{
 		Rule:     p.rule.ID,
 		Severity: p.rule.Severity,

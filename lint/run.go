@@ -67,7 +67,7 @@ func (r *run) lint(p *Package) []Finding {
 
 func (p *Pass) apply(rule *Rule) {
 	defer p.survive()
-	p.rule, p.lastRead = rule, ""
+	p.rule, p.lastRead, p.reported = rule, "", 0
 	for i := range p.schema.Issues {
 		if issue := &p.schema.Issues[i]; issue.Rule == rule.ID {
 			p.Reportf(issue.Place, "%s", issue.Message).Hintf("%s", issue.Hint).About(issue.Symbol).Fix(issue.Fix...)

@@ -31,7 +31,7 @@ type sample struct {
 	opts  lint.Options
 }
 
-// samples returns every case that needs no compiler and no folder on disk.
+// samples returns every case that is small, and needs no compiler and no folder on disk.
 func samples(t testing.TB) []sample {
 	var all []sample
 	for _, platform := range rules.Platforms() {
@@ -41,7 +41,7 @@ func samples(t testing.TB) []sample {
 				t.Fatal(err)
 			}
 			for _, c := range cases {
-				if !slices.ContainsFunc(c.Steps, func(s example.Step) bool { return s.Verb == "compile" || s.Verb == "builddir" }) {
+				if !slices.ContainsFunc(c.Steps, func(s example.Step) bool { return slices.Contains([]string{"compile", "builddir", "pad"}, s.Verb) }) {
 					files, opts := linttest.Build(t, platform.Name, c.Steps)
 					opts.Platforms = rules.Platforms()
 					if len(files) > 0 {

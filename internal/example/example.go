@@ -118,6 +118,8 @@ func (s Step) describe() string {
 	case "replace":
 		_, with := s.Pair()
 		return s.Name + ": " + with
+	case "pad":
+		return "(" + s.Name + " goes on with " + strings.Replace(s.Rest, " ", " times ", 1) + ")"
 	case "compile":
 		return s.Name + " is built from" + map[bool]string{true: " the source", false: ":" + content}[s.Rest == ""]
 	}

@@ -13,6 +13,13 @@ import (
 // MaxDepth bounds nesting, and with it the stack. Real manifests nest under ten deep.
 const MaxDepth = 200
 
+const (
+	// maxValues bounds the tree, which takes about a hundred bytes for each.
+	maxValues = 200_000
+	// maxPath bounds the names that lead to an object or array, which each finding in it repeats.
+	maxPath = 2048
+)
+
 // A Document is a parsed file with everything that strict JSON would refuse.
 type Document struct {
 	File *text.File
@@ -28,10 +35,12 @@ type Document struct {
 type Duplicate struct{ First, Second *Node }
 
 type parser struct {
-	doc  *Document
-	src  string
-	pos  int
-	open []*Node // the containers that are not closed yet
+	doc    *Document
+	src    string
+	pos    int
+	open   []*Node // the containers that are not closed yet
+	values int
+	path   int // the length of the names that lead to the cursor
 
 	nodes    slab.Slab[Node]
 	contents slab.Slab[contents]
@@ -117,6 +126,9 @@ func commentLength(s string) int {
 }
 
 func (p *parser) value() (*Node, *SyntaxError) {
+	if p.values++; p.values > maxValues {
+		return nil, p.fail(p.pos, p.pos, fmt.Sprintf("the file has more than the limit of %d values", maxValues), "move the data to a file of its own")
+	}
 	n := p.nodes.New()
 	n.file, n.start = p.doc.File, int32(p.pos)
 	var err *SyntaxError
@@ -182,6 +194,9 @@ func (p *parser) container(n *Node) *SyntaxError {
 	if len(p.open) == MaxDepth {
 		return p.fail(p.pos, p.pos+1, fmt.Sprintf("values are nested more than %d deep", MaxDepth), "flatten the data; no manifest needs this depth")
 	}
+	if p.path > maxPath {
+		return p.fail(p.pos, p.pos+1, fmt.Sprintf("the names that lead to this value are longer than the limit of %d bytes", maxPath), "shorten them")
+	}
 	p.open = append(p.open, n)
 	first := p.children.Mark()
 	p.pos++
@@ -232,10 +247,12 @@ func (p *parser) child(parent Kind) (*Node, *SyntaxError) {
 	}
 	p.pos++
 	p.skipSpace()
+	p.path += len(key)
 	n, err := p.value()
 	if err != nil {
 		return nil, err
 	}
+	p.path -= len(key)
 	n.Key, n.keyStart, n.keyEnd = key, int32(keyStart), int32(keyEnd)
 	return n, nil
 }

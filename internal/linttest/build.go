@@ -58,6 +58,7 @@ type builder struct {
 //	folder NAME             copy FOLDER              release                commit
 //	zip NAME                wrap FOLDER/             entry NAME [TEXT]
 //	damage HOW              spoil ENTRY HOW          keep NAME
+//	pad NAME COUNT "TEXT"   add the text so many times
 //	library NAME PLATFORM [exporting SYMBOL...]
 //	beside NAME TEXT        a file outside the archive, in which <its hash> is the archive's
 func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, lint.Options) {
@@ -118,6 +119,18 @@ func (b *builder) editFile(step example.Step) bool {
 			b.t.Fatal(step.Rest, err)
 		}
 		b.write(step.Name, content)
+	case "pad":
+		number, quoted, _ := strings.Cut(step.Rest, " ")
+		count, _ := strconv.Atoi(number)
+		unit, err := strconv.Unquote(quoted)
+		if err != nil {
+			b.t.Fatal(step.Rest, err)
+		}
+		var start []byte
+		if file := b.files[step.Name]; file != nil {
+			start = file.Data
+		}
+		b.write(step.Name, string(start)+strings.Repeat(unit, count))
 	case "replace":
 		old, with := step.Pair()
 		if old == "" || !strings.Contains(b.read(step.Name), old) {

@@ -2,6 +2,7 @@ package muxitcode
 
 import (
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/source/csharp"
@@ -17,14 +18,12 @@ func csharpDriver(p *lint.Package) Driver {
 			return name != "bin" && name != "obj" && entry.Name()[0] != '.' && len(p.Dir.Sub(name).Files(".csproj")) == 0
 		}
 		if strings.HasSuffix(name, ".cs") {
-			if file := p.Text(name); file != nil {
-				files = append(files, file)
-			}
+			files = append(files, p.Code(name))
 		}
 		return false
 	})
-	if !csharp.Parse(files).Implements("IConnectorDriver") {
-		return Driver{} // a base class from elsewhere may add to the lists
+	if slices.Contains(files, nil) || !csharp.Parse(files).Implements("IConnectorDriver") {
+		return Driver{} // a file that was not read, or a base class from elsewhere, may add to the lists
 	}
 	listed := func(method, element string) *Names {
 		if names, at, ok := csharp.Listed(files, method, element); ok {

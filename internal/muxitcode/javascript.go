@@ -24,12 +24,12 @@ type Script struct {
 }
 
 // JavaScript returns a tier 1 driver's entry file.
-var JavaScript = lint.Memo(func(p *lint.Package) *Script { return ParseScript(entry(p, 1, ".driver.js")) })
+var JavaScript = lint.Memo(func(p *lint.Package) *Script { return ParseScript(p, entry(p, 1, ".driver.js")) })
 
 // ParseScript reads a module, which may be nil, and finds its default export.
-func ParseScript(file *text.File) *Script {
+func ParseScript(p *lint.Package, file *text.File) *Script {
 	s := &Script{Text: file}
-	if s.File, s.Fault = js.Parse(file, js.Module); s.File == nil {
+	if s.File, s.Fault = js.Read(file, js.Module, p.Skip); s.File == nil {
 		return s
 	}
 	for export := range js.All[*ast.ExportDeclaration](s.File) {

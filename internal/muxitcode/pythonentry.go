@@ -28,10 +28,13 @@ type PythonRun struct {
 }
 
 // Python parses the entry file, which the caller has found to be Python. It is nil if that fails.
-var Python = lint.Memo(func(p *lint.Package) *PythonEntry { return readPython(p.Text(p.Manifest.Get("entryPoint").Str())) })
+var Python = lint.Memo(func(p *lint.Package) *PythonEntry { return readPython(p, p.Code(p.Manifest.Get("entryPoint").Str())) })
 
-func readPython(file *text.File) *PythonEntry {
-	e := &PythonEntry{Module: python.Parse(file.Text), File: file}
+func readPython(p *lint.Package, file *text.File) *PythonEntry {
+	if file == nil {
+		return nil
+	}
+	e := &PythonEntry{Module: python.Read(file, p.Skip), File: file}
 	if e.Module == nil {
 		return nil
 	}

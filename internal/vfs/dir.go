@@ -132,6 +132,8 @@ func (d *Dir) Open(name string) (fs.File, error) {
 		return nil, ErrOutside
 	case found.Status == Special:
 		return nil, errors.New("it is not a regular file")
+	case found.Status == Denied:
+		return nil, fs.ErrPermission
 	case found.Status != File:
 		return nil, fs.ErrNotExist
 	default:

@@ -1,6 +1,7 @@
 package vfs
 
 import (
+	"errors"
 	"io/fs"
 	"path"
 	"path/filepath"
@@ -18,6 +19,7 @@ const (
 	WrongCase        // nothing, but a name that differs only in case exists
 	Outside          // a symbolic link out of the folder, which is not followed
 	Special          // a FIFO, socket or device
+	Denied           // whatever is in a folder that may not be listed
 )
 
 // Found is the result of a look-up.
@@ -30,7 +32,9 @@ type Found struct {
 }
 
 // Present reports whether something that may be a file has exactly that name.
-func (f Found) Present() bool { return f.Status == File || f.Status == Outside || f.Status == Special }
+func (f Found) Present() bool {
+	return f.Status == File || f.Status == Outside || f.Status == Special || f.Status == Denied
+}
 
 // maxLinks is Linux's own limit, and ends a loop.
 const maxLinks = 40
@@ -59,6 +63,9 @@ func (d *Dir) find(name string, links *int) Found {
 		}
 		dir := d.Sub(found.Target)
 		entry := dir.Entry(part)
+		if entry == nil && dir != d && errors.Is(dir.Err(), fs.ErrPermission) {
+			return Found{Status: Denied, Name: name}
+		}
 		if entry == nil {
 			if entry, exact = dir.entryFold(part), false; entry == nil {
 				return Found{}

@@ -19,7 +19,7 @@ var Platform = &lint.Platform{
 		encodingBOM, encodingInvalid,
 		jsonSyntax, jsonComment, jsonTrailingComma, jsonDuplicateKey, manifestNotObject,
 		fieldUnknown, fieldMisspelt, duplicateID, versionNotRaised, versionLowered, ignoreUnused,
-		lfsPointer, symlinkOutside, privateKeyShipped, envFileShipped,
+		lfsPointer, symlinkOutside, privateKeyShipped, envFileShipped, codeUnchecked,
 		archiveUnreadable, archiveEntryUnreadable, archiveEntryUnsafe, archiveEntryDuplicate,
 		archiveCaseClash, archiveBackslash, archiveLitter,
 	},

@@ -3,7 +3,6 @@ package common
 import (
 	"io/fs"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/lfs"
@@ -30,8 +29,9 @@ func siteOf(need lint.Need) lint.Site {
 
 // A smallFile is one that ships and is small enough to be a key or a pointer.
 type smallFile struct {
-	name, content string
-	place         text.Place
+	name         string
+	place        text.Place
+	pointer, key bool
 }
 
 // shippedFiles gives all of an archive to its first package, since files beside a package ship too.
@@ -41,7 +41,7 @@ var shippedFiles = lint.Memo(func(p *lint.Package) []smallFile {
 	visit := func(dir *vfs.Dir, place text.Place, entry fs.DirEntry) {
 		if info, err := entry.Info(); err == nil && !entry.IsDir() && info.Size() <= small {
 			raw, _ := dir.Head(place.Name, small) // the archive's rules report what cannot be read
-			files = append(files, smallFile{place.Name, text.Decode("", raw).Text, place})
+			files = append(files, smallFile{place.Name, place, lfs.IsPointer(raw), holdsKey(place.Name, text.Decode("", raw).Text)})
 		}
 	}
 	if a := p.WholeArchive(); a != nil {
@@ -77,12 +77,12 @@ func checkLFSPointers(pass *lint.Pass) {
 			draft.As(lint.Warning)
 		}
 	}
-	var reported []string
+	reported := map[string]bool{}
 	report := func(at lint.Site, name string) {
-		if slices.Contains(reported, name) {
+		if reported[name] {
 			return
 		}
-		reported = append(reported, name)
+		reported[name] = true
 		consequence := "its checks were skipped"
 		if pass.Shipped {
 			consequence = "customers get no real file"
@@ -102,7 +102,7 @@ func checkLFSPointers(pass *lint.Pass) {
 		}
 	}
 	for _, file := range shippedFiles(pass.Package) {
-		if lfs.IsPointer([]byte(file.content)) && !check.HasSuffix(file.name, ".json") { // JSON_SYNTAX names those
+		if file.pointer && !check.HasSuffix(file.name, ".json") { // JSON_SYNTAX names those
 			report(file.place, file.name)
 		}
 	}
@@ -137,6 +137,12 @@ var symlinkOutside = &lint.Rule{
 // privateKey wants key material after the header, which a library that only parses keys lacks.
 var privateKey = shape.Match(`-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----(\s|\\[rn]|[A-Za-z-]+: [^\n]*\n)+[A-Za-z0-9+/]{20}|^PuTTY-User-Key-File-`)
 
+func holdsKey(name, content string) bool {
+	mayBeText := strings.Contains(content, "PRIVATE KEY") || strings.HasPrefix(content, "PuTTY")
+	return mayBeText && privateKey.Matches(content) || check.HasSuffix(name, ".pfx", ".p12") ||
+		check.HasSuffix(name, ".snk") && strings.Contains(content, "RSA2")
+}
+
 var privateKeyShipped = &lint.Rule{
 	ID:       "common/PRIVATE_KEY_SHIPPED",
 	Severity: lint.Warning,
@@ -145,9 +151,7 @@ var privateKeyShipped = &lint.Rule{
 	Always:   true,
 	Check: func(pass *lint.Pass) {
 		for _, file := range shippedFiles(pass.Package) {
-			mayBeText := strings.Contains(file.content, "PRIVATE KEY") || strings.HasPrefix(file.content, "PuTTY")
-			if mayBeText && privateKey.Matches(file.content) || check.HasSuffix(file.name, ".pfx", ".p12") ||
-				check.HasSuffix(file.name, ".snk") && strings.Contains(file.content, "RSA2") {
+			if file.key {
 				pass.Reportf(file.place, "%q holds a private key, and every customer gets a copy", file.name).
 					Hintf("leave it out of the package, and replace the key if this was published")
 			}

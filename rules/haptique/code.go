@@ -86,10 +86,10 @@ var codeOf = lint.Memo(func(p *lint.Package) *code {
 	read := map[string]func(*code, *lint.Package) bool{
 		"javascript": (*code).readJavaScript, "python": (*code).readPython, "lua": (*code).readLua,
 	}[kind]
-	if driverFile(p) == nil || read == nil || !check.HasSuffix(name, runtimes[kind]) || p.Dir.Find(name).Status != vfs.File {
+	if driverFile(p) == nil || read == nil || !check.HasSuffix(name, runtimes[kind]) || !p.Dir.Find(name).Present() {
 		return nil
 	}
-	c := &code{file: p.Text(name), names: map[string]bool{}, tested: map[string]bool{}}
+	c := &code{file: p.Code(name), names: map[string]bool{}, tested: map[string]bool{}}
 	if c.file == nil || lfs.IsPointer([]byte(c.file.Text)) || !read(c, p) {
 		return nil
 	}

@@ -22,10 +22,10 @@ type jsReader struct {
 	*js.File
 }
 
-func (c *code) readJavaScript(*lint.Package) bool {
+func (c *code) readJavaScript(p *lint.Package) bool {
 	r := jsReader{code: c}
-	if r.File, _ = js.Parse(c.file, js.CommonJS); r.File == nil {
-		r.File, _ = js.Parse(c.file, js.Module)
+	if r.File, _ = js.Read(c.file, js.CommonJS, p.Skip); r.File == nil {
+		r.File, _ = js.Read(c.file, js.Module, p.Skip)
 	}
 	if r.File == nil || len(r.Body) == 0 {
 		return false

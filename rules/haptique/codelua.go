@@ -12,6 +12,9 @@ import (
 
 func (c *code) readLua(p *lint.Package) bool {
 	chunk, err := lua.Parse(c.file.Text)
+	if err != nil && err.TooDeep {
+		p.Skip(c.file.At(err.Span), err.Message)
+	}
 	if err != nil || len(chunk.Body.Statements) == 0 {
 		return false
 	}

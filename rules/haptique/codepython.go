@@ -18,7 +18,7 @@ type pythonReader struct {
 }
 
 func (c *code) readPython(p *lint.Package) bool {
-	r := pythonReader{c, python.Parse(c.file.Text), map[int]bool{}}
+	r := pythonReader{c, python.Read(c.file, p.Skip), map[int]bool{}}
 	if r.module == nil {
 		return false
 	}

@@ -38,11 +38,11 @@ var sourceWitness = lint.Memo(func(p *lint.Package) *witness {
 	}
 	var files []*text.File
 	for _, name := range pr.sources {
-		if file := p.Text(name); file != nil {
+		if file := p.Code(name); file != nil {
 			files = append(files, file)
 		}
 	}
-	w := &witness{name: "the source", complete: !pr.incomplete}
+	w := &witness{name: "the source", complete: !pr.incomplete && len(files) == len(pr.sources)}
 	program := csharp.Parse(files)
 	known := func(value csharp.Value, ok bool) *csharp.Value {
 		if !ok {

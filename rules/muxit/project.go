@@ -32,12 +32,14 @@ var projectOf = lint.Memo(func(p *lint.Package) *project {
 	}
 	pr := &project{}
 	for _, name := range p.Dir.Files(".csproj") {
-		file := p.Text(name)
+		file := p.Code(name)
 		if pr.hasCsproj = true; file == nil {
 			continue
 		}
 		csproj, err := msbuild.Parse(file)
-		if err != nil {
+		if err != nil && err.TooDeep {
+			p.Skip(err.Place, err.Message)
+		} else if err != nil {
 			pr.malformed = err
 		} else if pr.csproj == nil || fitness(p, csproj) > fitness(p, pr.csproj) {
 			pr.csproj = csproj

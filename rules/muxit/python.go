@@ -8,14 +8,13 @@ import (
 	"github.com/driverlint/driverlint/internal/muxitcode"
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
-	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
 )
 
 // pythonEntryOf is nil unless the package is a Python driver whose entry can be read.
 var pythonEntryOf = lint.Memo(func(p *lint.Package) *muxitcode.PythonEntry {
 	name := entryPoint(p)
-	if name == nil || languageOf(p) != pythonDriver || !strings.HasSuffix(name.Str(), ".py") || p.Dir.Find(name.Str()).Status != vfs.File {
+	if name == nil || languageOf(p) != pythonDriver || !strings.HasSuffix(name.Str(), ".py") || !p.Dir.Find(name.Str()).Present() {
 		return nil
 	}
 	file := p.Text(name.Str())

@@ -15,7 +15,7 @@ var templateScript = lint.Memo(func(p *lint.Package) *muxitcode.Script {
 	if !p.Dir.Find(templateName).Present() {
 		return &muxitcode.Script{}
 	}
-	return muxitcode.ParseScript(p.Text(templateName))
+	return muxitcode.ParseScript(p, p.Text(templateName))
 })
 
 var templateSyntax = &lint.Rule{

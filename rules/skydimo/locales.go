@@ -20,6 +20,9 @@ var localeFiles = lint.Memo(func(p *lint.Package) []string {
 		return nil
 	}
 	names := p.Dir.Sub(found.Target).Files(".json")
+	if p.Dir.Sub(found.Target).Err() != nil {
+		names = []string{"*.json"} // reading that reports the cause
+	}
 	for i, name := range names {
 		names[i] = "locales/" + name
 	}

@@ -110,7 +110,7 @@ func (prog *program) load(p *lint.Package, name string) {
 	if prog.byName[name] != nil {
 		return
 	}
-	file := p.Text(name)
+	file := p.Code(name)
 	if file == nil {
 		prog.partial, prog.unread = true, true
 		return
@@ -121,6 +121,9 @@ func (prog *program) load(p *lint.Package, name string) {
 		prog.ownLoader = true
 	} else {
 		s.chunk, s.fault = lua.Parse(file.Text)
+	}
+	if s.fault != nil && s.fault.TooDeep {
+		p.Skip(file.At(s.fault.Span), s.fault.Message)
 	}
 	if s.chunk == nil {
 		prog.partial, prog.unread = true, true

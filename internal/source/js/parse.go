@@ -32,34 +32,34 @@ type SyntaxError struct {
 	Message string
 }
 
-// The parser has no limit on its recursion, and an overflow is fatal, so what can nest is bounded.
-// It also takes exponential time over arrow functions nested in each other's parameters.
-const (
-	maxSize     = 512 << 10
-	maxBrackets = 40_000
-	maxTime     = 10 * time.Second
-	maxRepairs  = 50
-)
+const maxRepairs = 50
 
-// Parse returns the tree or else the first fault. Both are nil for a file that is nil, is too
-// large, or may use syntax that V8 knows and the parser does not.
+// Parse returns the tree or else the first fault. Both are nil for a file that is nil, is past
+// a limit, or may use syntax that V8 knows and the parser does not.
 //
 // A file with import or export statements is a fault as CommonJS, and parses as a Module.
 func Parse(file *text.File, mode Mode) (*File, *SyntaxError) {
-	if file == nil || len(file.Text) > maxSize {
+	return Read(file, mode, func(text.Place, string) {})
+}
+
+// Read is Parse, and calls skip for a file that is past a limit.
+func Read(file *text.File, mode Mode, skip func(text.Place, string)) (*File, *SyntaxError) {
+	if file == nil {
+		return nil, nil
+	}
+	giveUp := func(reason string) { skip(text.Whole(file.Name), reason) }
+	if reason := pastLimit(file.Text); reason != "" {
+		giveUp(reason)
 		return nil, nil
 	}
 	source, shift := file.Text, 0
-	if strings.Count(source, "(")+strings.Count(source, "[")+strings.Count(source, "{") > maxBrackets {
-		return nil, nil
-	}
 	if strings.HasPrefix(source, "#!") {
 		source = "//" + source[2:]
 	}
 	for range maxRepairs {
-		program, fault := parse(source, mode)
+		program, fault := parse(source, mode, giveUp)
 		if fault == nil {
-			return newFile(file, program, shift), nil
+			return newFile(file, program, shift, giveUp), nil
 		}
 		at := offset(source, fault)
 		if mode == CommonJS && shift == 0 && fault.Message == "Illegal return statement" {
@@ -96,7 +96,7 @@ func repair(source string, at int) string {
 const wrapper = "function _(){"
 
 // parse returns neither result if the parser fails to give a verdict.
-func parse(source string, mode Mode) (*ast.Program, *parser.Error) {
+func parse(source string, mode Mode, giveUp func(string)) (*ast.Program, *parser.Error) {
 	options := []parser.Option{parser.WithDisableSourceMaps} // or it reads whatever file a comment names
 	if mode == Module {
 		options = append(options, parser.IsModule)
@@ -123,6 +123,7 @@ func parse(source string, mode Mode) (*ast.Program, *parser.Error) {
 	case r := <-done:
 		return r.program, r.fault
 	case <-time.After(maxTime):
+		giveUp(tooSlow)
 		return nil, nil
 	}
 }

@@ -25,7 +25,7 @@ type File struct {
 	variables map[string]*variable
 }
 
-func newFile(source *text.File, program *ast.Program, shift int) *File {
+func newFile(source *text.File, program *ast.Program, shift int, giveUp func(string)) *File {
 	if program == nil {
 		return nil
 	}
@@ -38,6 +38,7 @@ func newFile(source *text.File, program *ast.Program, shift int) *File {
 		f.Body = outer.Function.Body.List
 	}
 	if !f.collect(reflect.ValueOf(f.Body), nil, 0) {
+		giveUp(tooDeep)
 		return nil
 	}
 	f.bindNames()

@@ -136,7 +136,7 @@ func (p *parser) since(start int32) extent { return extent{start, max(start, p.p
 
 func (p *parser) descend() {
 	if p.depth++; p.depth > maxDepth {
-		panic(&SyntaxError{Span: p.token.Span(), Message: "the code is nested too deeply", TooDeep: true})
+		panic(&SyntaxError{Span: p.token.Span(), Message: fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth), TooDeep: true})
 	}
 }
 

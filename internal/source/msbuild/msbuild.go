@@ -4,6 +4,7 @@ package msbuild
 import (
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"path"
 	"strings"
@@ -50,7 +51,11 @@ type Project struct {
 type SyntaxError struct {
 	Place   text.Place
 	Message string
+	// TooDeep says that the parser gave up, which proves nothing about the file.
+	TooDeep bool
 }
+
+const maxDepth = 100
 
 // Parse reads a project file.
 func Parse(file *text.File) (*Project, *SyntaxError) {
@@ -79,6 +84,9 @@ func Parse(file *text.File) (*Project, *SyntaxError) {
 		parent := open[len(open)-1]
 		switch token := token.(type) {
 		case xml.StartElement:
+			if len(open) > maxDepth {
+				return nil, &SyntaxError{file.At(span), fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth), true}
+			}
 			element := &Element{Name: token.Name.Local, Place: file.At(span), attrs: token.Attr}
 			element.Conditional = parent.Conditional || element.Attr("Condition") != "" || parent.Name == "Target" || parent.Name == "Choose"
 			project.add(parent, element)
@@ -104,7 +112,7 @@ func syntaxError(file *text.File, offset int, err error) *SyntaxError {
 	} else if errors.Is(err, io.EOF) {
 		message = "there is no <Project> element"
 	}
-	return &SyntaxError{file.At(text.Span{Start: max(0, offset-1), End: offset}), message}
+	return &SyntaxError{file.At(text.Span{Start: max(0, offset-1), End: offset}), message, false}
 }
 
 func (p *Project) add(parent, element *Element) {

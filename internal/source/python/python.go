@@ -3,6 +3,7 @@
 package python
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/driverlint/driverlint/internal/text"
@@ -48,21 +49,33 @@ func (s *Statement) Within(keywords ...string) bool {
 }
 
 // Parse returns nil for source that it cannot follow.
-func Parse(src string) *Module {
+func Parse(src string) *Module { return parse(&scanner{src: src}) }
+
+// Read is Parse for a file. It calls skip if the source is past the limit on nesting.
+func Read(file *text.File, skip func(text.Place, string)) *Module {
+	s := &scanner{src: file.Text}
+	m := parse(s)
+	if s.tooDeep {
+		skip(text.Whole(file.Name), fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth))
+	}
+	return m
+}
+
+func parse(s *scanner) *Module {
 	type level struct {
 		indent int
 		owner  *Statement
 	}
 	root := &Statement{}
-	s, levels := &scanner{src: src}, []level{{0, root}}
+	levels := []level{{0, root}}
 	var opened *Statement // a header whose block must start on the next line
-	for s.pos < len(src) {
+	for s.pos < len(s.src) {
 		indent, tokens := s.indent(), joinStrings(s.tokens(""))
 		if len(tokens) == 0 {
 			continue
 		}
 		if opened != nil {
-			if indent <= levels[len(levels)-1].indent || len(levels) > maxDepth {
+			if s.tooDeep = s.tooDeep || len(levels) > maxDepth; s.tooDeep || indent <= levels[len(levels)-1].indent {
 				return nil
 			}
 			levels, opened = append(levels, level{indent, opened}), nil

@@ -48,9 +48,9 @@ func (t Token) IsString() bool { return t.Kind == Quoted || t.Kind == Template |
 const maxDepth = 200
 
 type scanner struct {
-	src        string
-	pos, depth int
-	failed     bool
+	src             string
+	pos, depth      int
+	failed, tooDeep bool
 }
 
 func (s *scanner) fail() { s.failed, s.pos = true, len(s.src) }
@@ -162,6 +162,7 @@ func (s *scanner) token() Token {
 func (s *scanner) group(stop string) Token {
 	start := s.pos
 	if s.depth++; s.depth > maxDepth {
+		s.tooDeep = true
 		s.fail()
 	}
 	inner := joinStrings(s.tokens(stop))
