@@ -61,8 +61,8 @@ func example(t testing.TB, name string) files {
 	return pkg
 }
 
-// A growth is a package of which one part can be made any size. Its base size makes
-// that part take longer than the process takes to start, which would flatter the ratio.
+// A growth is a package of which one part can be made any size. Start-up flatters the ratio
+// of small ones, so ten times each base is near the limit of what driverlint reads.
 type growth struct {
 	name string
 	base int
@@ -70,8 +70,8 @@ type growth struct {
 }
 
 var growths = []growth{
-	{"Skydimo manifest", 2000, func(_ testing.TB, size int) files { return effect(0, size, effectLuaSize) }},
-	{"Haptique manifest", 2000, func(t testing.TB, size int) files {
+	{"Skydimo manifest", 1000, func(_ testing.TB, size int) files { return effect(0, size, effectLuaSize) }},
+	{"Haptique manifest", 800, func(t testing.TB, size int) files {
 		pkg := longerCode("haptique/lamp", "driver.js", "const zone%[1]d = process.env.LAMP_ZONE_%[1]d ?? '';\n")(t, size)
 		return pkg.edit(t, "lamp.driver.json", func(manifest object) {
 			for i := range size {
@@ -83,25 +83,27 @@ var growths = []growth{
 	}},
 	{"Muxit manifest", 5000, func(t testing.TB, size int) files {
 		return example(t, "muxit/pump").edit(t, "manifest.json", func(manifest object) {
-			for i := range size { // nothing that Muxit documents is a long list
-				manifest[fmt.Sprintf("vendorSetting%d", i)] = object{"value": i, "unit": "ml"}
+			settings := object{} // nothing that Muxit documents is a long list
+			for i := range size {
+				settings[fmt.Sprintf("channel%d", i)] = object{"value": i, "unit": "ml"}
 			}
+			manifest["vendorSettings"] = settings
 		})
 	}},
-	{"Lua file", 2000, func(_ testing.TB, size int) files { return effect(0, effectParams, size*500) }},
-	{"JavaScript file", 2000, longerCode("muxit/pump", "pump.driver.js", `
+	{"Lua file", 800, func(_ testing.TB, size int) files { return effect(0, effectParams, size*500) }},
+	{"JavaScript file", 250, longerCode("muxit/pump", "pump.driver.js", `
 function scale%[1]d(reading, limits) {
   const value = Number(reading.split(",")[%[1]d]) * limits.gain;
   return value > limits.max ? { error: "out of range" } : { value };
 }
 `)},
-	{"Python file", 2000, longerCode("haptique/blind", "driver.py", `
+	{"Python file", 1500, longerCode("haptique/blind", "driver.py", `
 
 def scale%[1]d(reading: str, limits: dict[str, float]) -> dict[str, object]:
     value = float(reading.split(",")[%[1]d]) * limits["gain"]
     return {"error": "out of range"} if value > limits["max"] else {"value": value}
 `)},
-	{"C# file", 2000, longerCode("muxit/Laser", "LaserDriver.cs", `
+	{"C# file", 1500, longerCode("muxit/Laser", "LaserDriver.cs", `
 internal static class Scale%[1]d
 {
     private const string Unit = "mW";

@@ -17,7 +17,7 @@ func binary(b *testing.B) string {
 }
 
 func linting(b *testing.B, dir string, packages int) command {
-	return command{dir: dir, args: []string{binary(b), "lint"}, want: "Checked " + text.Count(packages, "package")}
+	return command{dir: dir, args: []string{binary(b), "lint"}, want: "Checked " + text.Count(packages, "package") + ": no errors or warnings"}
 }
 
 func effects(b *testing.B, count int) string {
