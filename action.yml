@@ -7,7 +7,7 @@ branding:
 
 inputs:
   mode:
-    description: lint, premium-status or hwtest
+    description: lint, premium-status, hwtest, or matrix to share the hardware tests out among runners
     default: lint
   paths:
     description: Folders, archives, files or globs, one to a line or separated by spaces
@@ -36,6 +36,12 @@ inputs:
   junit:
     description: Write a JUnit report to this file
     default: ""
+  bench:
+    description: For hwtest and matrix, a file that names the only devices to use; the runner's own bench file applies too
+    default: ""
+  device:
+    description: For hwtest, the name of the one device of the bench to use
+    default: ""
   args:
     description: More command-line arguments; quotes group words, and nothing is expanded
     default: ""
@@ -56,6 +62,12 @@ outputs:
   ready:
     description: true if every premium driver that was checked is ready
     value: ${{ steps.unix.outputs.ready || steps.windows.outputs.ready }}
+  matrix:
+    description: In mode matrix, JSON for strategy.matrix; each job has a device, its runner's labels, and paths
+    value: ${{ steps.unix.outputs.matrix || steps.windows.outputs.matrix }}
+  jobs:
+    description: In mode matrix, the number of jobs; GitHub refuses a matrix with none
+    value: ${{ steps.unix.outputs.jobs || steps.windows.outputs.jobs }}
 
 # Inputs travel in variables, so none is ever part of a script.
 # Windows has a step of its own because a self-hosted runner there may lack bash.
@@ -79,6 +91,8 @@ runs:
         INPUT_REVIEW: ${{ inputs.review }}
         INPUT_SARIF: ${{ inputs.sarif }}
         INPUT_JUNIT: ${{ inputs.junit }}
+        INPUT_BENCH: ${{ inputs.bench }}
+        INPUT_DEVICE: ${{ inputs.device }}
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_TOKEN: ${{ inputs.token }}
     - id: windows
@@ -99,5 +113,7 @@ runs:
         INPUT_REVIEW: ${{ inputs.review }}
         INPUT_SARIF: ${{ inputs.sarif }}
         INPUT_JUNIT: ${{ inputs.junit }}
+        INPUT_BENCH: ${{ inputs.bench }}
+        INPUT_DEVICE: ${{ inputs.device }}
         INPUT_ARGS: ${{ inputs.args }}
         INPUT_TOKEN: ${{ inputs.token }}

@@ -14,58 +14,7 @@ import (
 	"github.com/driverlint/driverlint/hwtest/internal/host"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 	"github.com/driverlint/driverlint/internal/text"
-	"github.com/driverlint/driverlint/lint"
 )
-
-// A Device is an attached serial port or HID interface.
-type Device struct {
-	Protocol string `json:"protocol"`
-	Path     string `json:"path"`
-	// VID and PID are as in "0x1A86", or empty for a device that has none.
-	VID          string `json:"vid"`
-	PID          string `json:"pid"`
-	Interface    *int   `json:"interface"`
-	Serial       string `json:"serial"`
-	Manufacturer string `json:"manufacturer"`
-	Product      string `json:"product"`
-	// Packages are the paths of those whose manifest or plan asks for this device.
-	Packages []string `json:"packages"`
-}
-
-// Devices lists what is attached, without opening anything, and which of the packages match.
-func Devices(packages []*lint.Package) ([]Device, error) {
-	attached, err := device.List()
-	packages = withoutListings(packages)
-	wants := make([][]*plan.Device, len(packages))
-	for i, p := range packages {
-		var planned *plan.Device
-		if file := planFile(p); file != nil {
-			if plans, _ := plan.Parse(file, p.Platform.Name, os.LookupEnv); plans != nil {
-				planned = plans[0].Device
-			}
-		}
-		if adapter, _ := host.For(p); adapter != nil {
-			wants[i] = wanted(adapter.Matches, planned)
-		}
-	}
-	devices := []Device{}
-	for _, info := range attached {
-		d := Device{Protocol: info.Protocol, Path: info.Path, Serial: info.Serial, Manufacturer: info.Manufacturer, Product: info.Product, Packages: []string{}}
-		if info.VID != plan.Any {
-			d.VID, d.PID = fmt.Sprintf("0x%04X", info.VID), fmt.Sprintf("0x%04X", info.PID)
-		}
-		if info.Interface != plan.Any {
-			d.Interface = &info.Interface
-		}
-		for i, p := range packages {
-			if slices.ContainsFunc(wants[i], func(want *plan.Device) bool { return identifies(want) && info.Fits(want) }) {
-				d.Packages = append(d.Packages, p.Path)
-			}
-		}
-		devices = append(devices, d)
-	}
-	return devices, err
-}
 
 // wanted lays a plan's device over each that the manifest claims.
 func wanted(claimed []*plan.Device, planned *plan.Device) []*plan.Device {
@@ -118,49 +67,79 @@ func describe(want *plan.Device) string {
 			words = append(words, fmt.Sprintf("%q", name))
 		}
 	}
+	if want.Host != "" && want.Port != "" {
+		words = append(words, net.JoinHostPort(want.Host, want.Port))
+	}
 	return strings.Join(words, " ")
+}
+
+func describeAll(wants []*plan.Device) string {
+	var asked []string
+	for _, want := range wants[:min(len(wants), 5)] {
+		asked = append(asked, describe(want))
+	}
+	return text.Join(asked, "or")
 }
 
 // attached looks for the real device.
 func (r *runner) attached(wants []*plan.Device) ([]*target, error) {
-	want := wants[0]
-	if want.Protocol == plan.TCP {
+	targets, err := r.search(wants)
+	if err != nil {
+		return nil, err
+	}
+	return r.permitted(targets)
+}
+
+func (r *runner) search(wants []*plan.Device) ([]*target, error) {
+	want, byBench := wants[0], r.opts.bench != nil && r.opts.Port == ""
+	if want.Protocol == plan.TCP && !byBench {
 		return r.overTCP(want)
 	}
 	attached, err := device.List()
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, host.Troublef("cannot list the devices: %w", err)
+	case byBench:
+		return r.onBench(attached, wants)
+	case r.opts.Port == "":
+		return r.among(attached, wants)
 	}
-	if r.opts.Port != "" {
-		if _, err := os.Stat(r.opts.Port); err != nil && strings.HasPrefix(r.opts.Port, "/") {
-			return nil, r.missing("there is no device at " + r.opts.Port)
-		}
-		return []*target{withSiblings(device.AtPath(attached, r.opts.Port, want.Protocol), want, attached)}, nil
+	if _, err := os.Stat(r.opts.Port); err != nil && strings.HasPrefix(r.opts.Port, "/") {
+		return nil, r.missing("there is no device at " + r.opts.Port)
 	}
-	return r.among(attached, wants)
+	return []*target{withSiblings(device.AtPath(attached, r.opts.Port, want.Protocol), want, attached)}, nil
 }
 
 func (r *runner) among(attached []device.Info, wants []*plan.Device) ([]*target, error) {
-	var targets []*target
-	var paths, asked []string
-	for _, want := range wants {
-		asked = append(asked, describe(want))
-	}
 	if !identifies(wants[0]) {
 		return nil, r.missing("the plan does not say which device; give its vid and pid there, or use --port")
 	}
+	var targets []*target
 	for _, info := range attached {
 		if i := slices.IndexFunc(wants, info.Fits); i >= 0 {
-			targets, paths = append(targets, withSiblings(info, wants[i], attached)), append(paths, info.Path)
+			targets = append(targets, withSiblings(info, wants[i], attached))
 		}
 	}
-	switch {
-	case len(targets) == 0:
-		return nil, r.missing("no device is attached that is " + text.Join(asked[:min(len(asked), 5)], "or") + "; \"driverlint devices\" lists what is")
-	case len(targets) > 1 && r.pkg.Platform.Name != "skydimo", slices.ContainsFunc(targets, func(t *target) bool { return t.info.Unit != targets[0].info.Unit }):
-		return nil, host.Troublef("several devices fit: %s; choose one with serial or interface in the plan, or with --port", text.Join(paths, "and"))
+	if len(targets) == 0 {
+		return nil, r.missing("no device is attached that is " + describeAll(wants) + "; \"driverlint devices\" lists what is")
+	}
+	return r.single(targets)
+}
+
+// single refuses to guess. Only a Skydimo controller is offered several interfaces, and then of one device.
+func (r *runner) single(targets []*target) ([]*target, error) {
+	if len(targets) > 1 && r.pkg.Platform.Name != "skydimo" || slices.ContainsFunc(targets, func(t *target) bool { return t.info.Unit != targets[0].info.Unit }) {
+		return nil, host.Troublef("several devices fit: %s; choose one with serial or interface in the plan, or with --port", pathsOf(targets))
 	}
 	return targets, nil
+}
+
+func pathsOf(targets []*target) string {
+	var paths []string
+	for _, t := range targets {
+		paths = append(paths, t.info.Path)
+	}
+	return text.Join(paths, "and")
 }
 
 func (r *runner) missing(message string) error {
@@ -192,5 +171,11 @@ func (r *runner) lock(ctx context.Context, info device.Info) (unlock func(), err
 	if err != nil {
 		return nil, host.Troublef("%w", err)
 	}
+	// The runner's own opens follow a device that was replugged during the wait; a driver's would not.
+	if now, err := info.Now(); (err != nil || now != info) && r.setup.Plan.Device != nil && r.setup.Plan.Device.Direct {
+		device.Unlock(held)
+		return nil, host.Troublef("%s was unplugged while this job waited for it; run the job again", info.Path)
+	}
+	r.setup.Lock = held
 	return func() { device.Unlock(held) }, nil
 }

@@ -33,9 +33,10 @@ type actionState struct {
 	// bench is hwtest's result, and tested its number of packages.
 	bench  *hwtest.Result
 	tested int
+	matrix jobMatrix
 }
 
-var actionModes = []string{"lint", "premium-status", "hwtest"}
+var actionModes = []string{"lint", "premium-status", "hwtest", "matrix"}
 
 func (a *app) actionCommand() *cobra.Command {
 	return &cobra.Command{
@@ -87,8 +88,18 @@ func actionArguments(on map[string]bool) ([]string, error) {
 		return nil, fmt.Errorf("input mode: %q is not %s", mode, text.Join(actionModes, "or"))
 	}
 	args := []string{mode}
+	if mode == "matrix" {
+		args = []string{"hwtest", "--matrix"}
+	}
+	for _, name := range []string{"bench", "device"} {
+		if value := actions.Input(name); value != "" && args[0] != "hwtest" {
+			return nil, fmt.Errorf("input %s is for the modes hwtest and matrix, and the mode is %s", name, mode)
+		} else if value != "" {
+			args = append(args, "--"+name+"="+value)
+		}
+	}
 	for _, flag := range []string{"strict", "release"} {
-		if on[flag] && (flag != "release" || mode != "hwtest") {
+		if on[flag] && (flag != "release" || args[0] != "hwtest") {
 			args = append(args, "--"+flag)
 		}
 	}
@@ -211,12 +222,16 @@ func (a *app) eventChange() (*change, error) {
 
 // setOutputs runs after trouble too, so that a later step never reads an empty output.
 func (a *app) setOutputs() error {
-	errs, warnings, packages, ready := 0, 0, 0, false
+	errs, warnings, packages, ready := 0, 0, a.action.tested, false
+	var matrixErr error
+	if m := a.action.matrix; actions.Input("mode") == "matrix" {
+		matrixErr = cmp.Or(actions.SetOutput("matrix", m.line()), actions.SetOutput("jobs", len(m.Include)))
+	}
 	if run := a.action.run; run != nil {
 		errs, warnings, packages = run.Count(lint.Error), run.Count(lint.Warning), len(run.Packages)
 		ready = a.exit != exitTrouble && premium.AllReady(run.Drivers)
 	} else if bench := a.action.bench; bench != nil {
-		errs, warnings, packages = bench.Count(hwtest.Failed), bench.Warnings(), a.action.tested
+		errs, warnings = bench.Count(hwtest.Failed), bench.Warnings()
 	}
-	return cmp.Or(actions.SetOutput("errors", errs), actions.SetOutput("warnings", warnings), actions.SetOutput("packages", packages), actions.SetOutput("ready", ready))
+	return cmp.Or(matrixErr, actions.SetOutput("errors", errs), actions.SetOutput("warnings", warnings), actions.SetOutput("packages", packages), actions.SetOutput("ready", ready))
 }

@@ -26,11 +26,13 @@ import (
 type benchJob struct {
 	job
 	output[*report.Bench]
-	opts          hwtest.Options
-	run           string
-	set, runtimes []string
-	strict        bool
+	opts           hwtest.Options
+	run            string
+	set, runtimes  []string
+	strict, matrix bool
 }
+
+const benchUsage = "a `file` that names the only devices to use; the machine's own bench file applies too"
 
 func (a *app) hwtestCommand() *cobra.Command {
 	var b benchJob
@@ -56,6 +58,10 @@ func (a *app) hwtestCommand() *cobra.Command {
 	flags.BoolVar(&b.opts.Faults, "faults", false, "with --sim or --replay: also split, delay, corrupt and drop replies, and unplug the device")
 	flags.Uint64Var(&b.opts.Seed, "seed", 1, "the `number` that decides what is random in faults and effects")
 	flags.StringVar(&b.opts.Preview, "preview", "", "write an animated picture of each effect to this `folder`")
+	flags.StringVar(&b.opts.Bench, "bench", "", benchUsage)
+	flags.StringVar(&b.opts.Device, "device", "", "only the bench's device of this `name`, and the packages that use it")
+	flags.BoolVar(&b.matrix, "matrix", false, "run nothing, and print a GitHub job matrix with a job for each device of the bench")
+	flags.IntVar(&b.opts.Jobs, "jobs", 0, "the `number` of packages that may run at once (default one for each real device, otherwise 1)")
 	flags.BoolVar(&b.opts.AllowMissing, "allow-missing", false, "skip a package whose device is absent")
 	flags.DurationVar(&b.opts.Wait, "wait", 30*time.Minute, "how long to wait for a device that another job is using")
 	flags.BoolVar(&b.strict, "strict", false, "fail on warnings too")
@@ -96,11 +102,13 @@ func (a *app) hwtest(b *benchJob, paths []string) error {
 	if err != nil {
 		return err
 	}
+	if b.opts.Progress = func(line string) { a.notef("%s", line) }; b.matrix {
+		return a.printMatrix(b, found)
+	}
 	// The signals stay caught to the end: a runner sends a second one while the driver is being stopped.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a closed log must not end the run while a machine moves
-	b.opts.Progress = func(line string) { a.notef("%s", line) }
 	result, err := hwtest.Run(ctx, found.Packages, b.opts)
 	if err != nil {
 		return err
@@ -131,6 +139,7 @@ func (a *app) hwtest(b *benchJob, paths []string) error {
 
 func (a *app) devicesCommand() *cobra.Command {
 	var asJSON bool
+	opts := hwtest.Options{Progress: func(line string) { a.notef("%s", line) }}
 	cmd := &cobra.Command{
 		Use:   "devices [PATH...]",
 		Short: "List serial and HID devices, and the packages that match them; opens none",
@@ -138,10 +147,10 @@ func (a *app) devicesCommand() *cobra.Command {
 			if len(paths) == 0 {
 				paths = []string{"."}
 			}
-			devices, err := hwtest.Devices(lint.Find(paths, lint.Options{Platforms: rules.Platforms()}).Packages)
+			devices, err := hwtest.BenchDevices(lint.Find(paths, lint.Options{Platforms: rules.Platforms()}).Packages, opts)
 			switch {
 			case err != nil:
-				return fmt.Errorf("cannot list the devices: %w", err)
+				return err
 			case asJSON:
 				report.WriteJSON(a.stdout, map[string]any{"version": 1, "devices": devices})
 			default:
@@ -151,5 +160,6 @@ func (a *app) devicesCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	cmd.Flags().StringVar(&opts.Bench, "bench", "", benchUsage)
 	return cmd
 }

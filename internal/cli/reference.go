@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/driverlint/driverlint/hwtest"
 	"github.com/driverlint/driverlint/internal/config"
 	"github.com/driverlint/driverlint/internal/report"
 	"github.com/driverlint/driverlint/internal/spell"
@@ -95,7 +96,10 @@ func (a *app) explain(name string) error {
 // schemas makes each JSON Schema on demand.
 func schemas() map[string]func() any {
 	strictly := func(string) bool { return true }
-	byName := map[string]func() any{"config": func() any { return config.Schema.JSONSchema("driverlint config", strictly) }}
+	byName := map[string]func() any{
+		"config": func() any { return config.Schema.JSONSchema("driverlint config", strictly) },
+		"bench":  func() any { return hwtest.BenchSchema() },
+	}
 	for _, platform := range rules.Platforms() {
 		if platform.Schema != nil {
 			byName[platform.Name] = func() any {

@@ -19,13 +19,13 @@ func DevicesText(w io.Writer, devices []hwtest.Device) {
 	}
 	var out strings.Builder
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	write(table, "PROTOCOL\tPATH\tVID\tPID\tINTERFACE\tSERIAL\tNAME\tPACKAGES\n")
+	write(table, "PROTOCOL\tPATH\tVID\tPID\tINTERFACE\tSERIAL\tUSB\tBENCH\tNAME\tPACKAGES\n")
 	for _, d := range devices {
 		number := ""
 		if d.Interface != nil {
 			number = fmt.Sprint(*d.Interface)
 		}
-		cells := []string{d.Protocol, d.Path, d.VID, d.PID, number, d.Serial, strings.TrimSpace(d.Manufacturer + " " + d.Product), strings.Join(d.Packages, ", ")}
+		cells := []string{d.Protocol, d.Path, d.VID, d.PID, number, d.Serial, d.USB, d.Bench, strings.TrimSpace(d.Manufacturer + " " + d.Product), strings.Join(d.Packages, ", ")}
 		for i := range cells {
 			cells[i] = text.Printable(cmp.Or(cells[i], "-"))
 		}
