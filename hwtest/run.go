@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -38,16 +39,19 @@ func Run(ctx context.Context, packages []*lint.Package, opts Options) (*Result, 
 	if len(hosted) > 1 && (opts.Port != "" || opts.Plan != "") {
 		return nil, fmt.Errorf("a port or a plan is for one package, but there are several: %s; name one", text.List(hosted, "and"))
 	}
-	var tasks, onDevices, others []*task
+	var tasks, onDevices, others, effects []*task
 	for _, p := range packages {
 		if ctx.Err() == nil {
 			tasks = append(tasks, tasksOf(p, opts)...)
 		}
 	}
 	for _, t := range tasks {
-		if t.unit != "" {
+		switch {
+		case t.unit != "":
 			onDevices = append(onDevices, t)
-		} else {
+		case isEffect(t.pkg):
+			effects = append(effects, t)
+		default:
 			others = append(others, t)
 		}
 	}
@@ -55,6 +59,7 @@ func Run(ctx context.Context, packages []*lint.Package, opts Options) (*Result, 
 	// disturb each other's timeouts and measurements, and those of a driver that has a real device.
 	runTasks(ctx, onDevices, cmp.Or(opts.Jobs, len(onDevices)))
 	runTasks(ctx, others, cmp.Or(opts.Jobs, 1))
+	runTasks(ctx, effects, cmp.Or(opts.Jobs, runtime.GOMAXPROCS(0))) // their verdicts count instructions, not time
 	result := &Result{}
 	for _, t := range tasks {
 		result.Runs, result.Problems = append(result.Runs, t.result.Runs...), append(result.Problems, t.result.Problems...)

@@ -61,7 +61,7 @@ func (a *app) hwtestCommand() *cobra.Command {
 	flags.StringVar(&b.opts.Bench, "bench", "", benchUsage)
 	flags.StringVar(&b.opts.Device, "device", "", "only the bench's device of this `name`, and the packages that use it")
 	flags.BoolVar(&b.matrix, "matrix", false, "run nothing, and print a GitHub job matrix with a job for each device of the bench")
-	flags.IntVar(&b.opts.Jobs, "jobs", 0, "the `number` of packages that may run at once (default one for each real device, otherwise 1)")
+	flags.IntVar(&b.opts.Jobs, "jobs", 0, "the `number` of packages that may run at once (default one for each real device, one effect for each CPU, otherwise 1)")
 	flags.BoolVar(&b.opts.AllowMissing, "allow-missing", false, "skip a package whose device is absent")
 	flags.DurationVar(&b.opts.Wait, "wait", 30*time.Minute, "how long to wait for a device that another job is using")
 	flags.BoolVar(&b.strict, "strict", false, "fail on warnings too")
