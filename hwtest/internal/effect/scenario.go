@@ -81,7 +81,7 @@ func (params Params) Tests(captures bool) []Test {
 			live.Stages, before = append(live.Stages, params.change(p.key, before, value, needs)), value
 		}
 		if len(test.Scenarios) == 0 {
-			test.Skip = fmt.Sprintf("the manifest gives this %q no value but its default", p.kind)
+			test.Skip = fmt.Sprintf("there is no value to try but the default, for this param of kind %q", p.kind)
 		} else {
 			live.Stages = append(live.Stages, params.change(p.key, before, p.initial, needs))
 			changes.Scenarios = append(changes.Scenarios, live)
@@ -119,7 +119,7 @@ func (params Params) inputs() Test {
 		for _, choice := range choices {
 			scenario := params.once(short, choice...)
 			scenario.Input = input.name
-			scenario.Stages[0].Label += " and " + input.label
+			scenario.Stages[0].Label += ", given " + input.label
 			test.Scenarios = append(test.Scenarios, scenario)
 		}
 	}
@@ -165,15 +165,15 @@ func (params Params) change(key string, from, to any, needs []setting) Stage {
 	return stage
 }
 
-// WithColourTables returns the values with each colour as {r, g, b}, and whether there was any.
-func (params Params) WithColourTables(values map[string]any) (map[string]any, bool) {
-	values, found := maps.Clone(values), false
+// WithColourTables returns the values with each colour as {r, g, b}.
+func (params Params) WithColourTables(values map[string]any) map[string]any {
+	values = maps.Clone(values)
 	for _, p := range params {
 		if p.kind == "color" || p.kind == "multi-color" {
-			values[p.key], found = channels(values[p.key]), true
+			values[p.key] = channels(values[p.key])
 		}
 	}
-	return values, found
+	return values
 }
 
 func channels(value any) any {

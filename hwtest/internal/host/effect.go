@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"maps"
 	"math/rand/v2"
 	"path"
 	"runtime"
@@ -21,7 +20,8 @@ import (
 // load. Those in time catch what the instructions miss, and lie far beyond any effect that is usable.
 const (
 	tickInstructions    = 4_000_000
-	endlessInstructions = 300_000_000
+	endlessInstructions = 250_000_000
+	setupInstructions   = 1_000_000_000
 	tickSeconds         = 0.1
 	endlessSeconds      = 20
 	effectMegabytes     = 512
@@ -90,35 +90,38 @@ type Outcome struct {
 	// Heaviest is the most Lua instructions in one tick, and CPU the time of all ticks.
 	Heaviest int
 	CPU      time.Duration
-	// Drew says that an LED was set, and heard that audio was captured.
-	Drew, heard bool
+	// Drew says that an LED was set, heard that audio was captured, and indexed that a string was taken for a table.
+	Drew, heard, indexed bool
 }
 
 // Play runs one scenario. Its error is never the effect's fault.
 //
 // An effect that fails only because it believes Skydimo's guide passes with a warning, since Core is not there to ask.
 func (e *Effect) Play(ctx context.Context, scenario effect.Scenario, layout effect.Layout) (*Outcome, error) {
-	first, err := e.play(ctx, scenario, layout, e.reading)
+	first, err := e.play(ctx, scenario, layout)
 	if err != nil || first.Failure == nil || first.Failure.fatal {
 		return first, err
 	}
-	_, hasColours := e.params.WithColourTables(scenario.Stages[0].Params)
-	tried := []reading{e.reading}
-	for _, r := range []reading{{hasColours, e.reading.fewBins}, {e.reading.colourTables, e.reading.fewBins || first.heard}, {hasColours, e.granted["audio"] != nil}} {
-		if slices.Contains(tried, r) {
-			continue
-		}
-		tried = append(tried, r)
-		second, err := e.play(ctx, scenario, layout, r)
-		if err != nil {
-			return nil, err
-		} else if second.Failure == nil {
-			second.Warnings = append(second.Warnings, first.Failure.excused(e.reading, r))
-			e.reading = r
-			return second, nil
-		}
+	before := e.reading
+	switch {
+	case first.indexed && !before.colourTables:
+		e.reading.colourTables = true
+	case first.heard && !before.fewBins:
+		e.reading.fewBins = true
+	default:
+		return first, nil
 	}
-	return first, nil
+	tables := e.reading.colourTables != before.colourTables
+	second, err := e.Play(ctx, scenario, layout)
+	if err != nil {
+		return nil, err
+	}
+	if second.Failure != nil && (!tables || second.Failure.Cause == first.Failure.Cause) {
+		e.reading = before
+		return first, nil
+	}
+	second.Warnings = append(second.Warnings, first.Failure.excused(tables))
+	return second, nil
 }
 
 type luaPlace struct {
@@ -137,6 +140,7 @@ type effectMessage struct {
 	Frame            effect.Frame
 	Done             bool
 	Drew, Heard      bool
+	Indexed          bool
 	Heaviest, Micros int
 }
 
@@ -162,13 +166,13 @@ func (e *Effect) launch() (err error) {
 	return err
 }
 
-func (e *Effect) play(ctx context.Context, scenario effect.Scenario, layout effect.Layout, r reading) (*Outcome, error) {
+func (e *Effect) play(ctx context.Context, scenario effect.Scenario, layout effect.Layout) (*Outcome, error) {
 	if e.process == nil {
 		if err := e.launch(); err != nil {
 			return nil, err
 		}
 	}
-	e.process.send(luaLiteral(e.request(scenario, layout, r)))
+	e.process.send(luaLiteral(e.request(scenario, layout)))
 	outcome, now := &Outcome{}, moment{Effect: e, layout: layout, label: scenario.Stages[0].Label}
 	for {
 		m, ok, err := await(ctx, e.process, e.messages, effectSilence)
@@ -187,7 +191,7 @@ func (e *Effect) play(ctx context.Context, scenario effect.Scenario, layout effe
 			outcome.Ticks, outcome.Heaviest, outcome.CPU, outcome.Drew = m.Tick, m.Heaviest, time.Duration(m.Micros)*time.Microsecond, m.Drew
 			return outcome, nil
 		case m.Failure != nil && outcome.Failure == nil:
-			if outcome.Failure, outcome.heard = now.failure(m), m.Heard; outcome.Failure.fatal {
+			if outcome.Failure, outcome.heard, outcome.indexed = now.failure(m), m.Heard, m.Indexed; outcome.Failure.fatal {
 				e.Close()
 				return outcome, nil
 			}
@@ -203,12 +207,12 @@ func (e *Effect) play(ctx context.Context, scenario effect.Scenario, layout effe
 	}
 }
 
-func (e *Effect) request(scenario effect.Scenario, layout effect.Layout, r reading) map[string]any {
+func (e *Effect) request(scenario effect.Scenario, layout effect.Layout) map[string]any {
 	var stages []any
 	for _, stage := range scenario.Stages {
 		values := stage.Params
-		if r.colourTables {
-			values, _ = e.params.WithColourTables(values)
+		if e.reading.colourTables {
+			values = e.params.WithColourTables(values)
 		}
 		stages = append(stages, map[string]any{"params": values, "steady": stage.Steady, "coarse": stage.Coarse, "least": stage.Least, "work": stage.Work})
 	}
@@ -216,9 +220,12 @@ func (e *Effect) request(scenario effect.Scenario, layout effect.Layout, r readi
 	for _, dir := range slices.Compact([]string{".", path.Dir(e.entry), "lib"}) { // as lint looks, since Core's whole path is not documented
 		search = append(search, dir+"/?.lua", dir+"/?/init.lua")
 	}
-	limits := map[string]any{"tick": tickInstructions, "endless": endlessInstructions, "tickSeconds": tickSeconds, "seconds": endlessSeconds, "megabytes": effectMegabytes}
+	limits := map[string]any{
+		"tick": tickInstructions, "endless": endlessInstructions, "endlessSetup": setupInstructions,
+		"tickSeconds": tickSeconds, "seconds": endlessSeconds, "megabytes": effectMegabytes,
+	}
 	if runtime.GOOS == "windows" { // os.clock is the wall's time there
-		maps.Copy(limits, map[string]any{"tickSeconds": 1 << 30, "seconds": 10 * endlessSeconds})
+		limits["tickSeconds"], limits["seconds"] = 1<<30, 10*endlessSeconds
 	}
 	// Most effects seed themselves from the clock, so the seed must move that too.
 	chance := rand.New(rand.NewPCG(e.seed, 0))
@@ -226,6 +233,6 @@ func (e *Effect) request(scenario effect.Scenario, layout effect.Layout, r readi
 	return map[string]any{
 		"entry": e.entry, "path": strings.Join(search, ";"), "granted": e.granted, "limits": limits,
 		"seed": chance.Int64(), "epoch": day.Unix() + chance.Int64N(24*60*60), "phase": 1 + 6*chance.Float64(),
-		"width": layout.Width, "height": layout.Height, "stages": stages, "input": string(scenario.Input), "film": scenario.Film, "fewBins": r.fewBins,
+		"width": layout.Width, "height": layout.Height, "stages": stages, "input": string(scenario.Input), "film": scenario.Film, "fewBins": e.reading.fewBins,
 	}
 }

@@ -61,11 +61,6 @@ func (m *moment) finding(kind, what string, stack []luaPlace) *Finding {
 	}
 	if places == nil {
 		places = []Failure{{File: m.entry, Line: 1}}
-		for _, at := range m.last {
-			if name, inside := m.inPackage(at.File); inside {
-				places[0] = Failure{File: name, Line: at.Line}
-			}
-		}
 	}
 	f := &Finding{Failure: places[0], Callers: places[1:], what: what}
 	f.Message, f.Cause = what+m.circumstances(), fmt.Sprintf("%s:%d: %s", f.File, f.Line, kind)
@@ -91,7 +86,7 @@ func (m *moment) failure(message effectMessage) *Finding {
 	case "colour":
 		f = m.finding(message.Kind, luaText(said), message.Stack)
 	case "idle":
-		m.phase, m.last = "", nil
+		m.phase = ""
 		f = m.finding(message.Kind, "the entry's table has no function on_tick, so the effect stays black", nil)
 	default:
 		f = m.finding(message.Kind, m.phase+" "+luaText(said), message.Stack)
@@ -145,24 +140,20 @@ func (m *moment) lost(cause error) *Finding {
 		what = text.Clip(cause.Error(), 240)
 	}
 	m.vague = true
-	f := m.finding("lost", what, nil)
+	f := m.finding("lost", what, m.last)
 	f.fatal, f.Output = true, m.process.output()
 	return f
 }
 
-// excused turns a failure under one reading into a warning that the effect needs another.
-func (f *Finding) excused(failed, passed reading) *Finding {
-	var needs, has []string
-	if passed.colourTables != failed.colourTables {
-		needs, has = append(needs, "colours are {r, g, b} tables"), append(has, `"#RRGGBB" strings`)
-	}
-	if passed.fewBins != failed.fewBins {
-		needs, has = append(needs, "audio.capture(n) gives n bins"), append(has, "256 bins")
+// excused turns a failure into a warning that the effect needs the guide's colours, or else its bins.
+func (f *Finding) excused(colours bool) *Finding {
+	needs, others := "audio.capture(n) gives n bins", "256 bins"
+	if colours {
+		needs, others = "colours are {r, g, b} tables", `"#RRGGBB" strings`
 	}
 	warning := *f
-	warning.Cause = strings.Join(needs, " and ")
-	warning.Message = fmt.Sprintf("the effect works only if %s, as Skydimo's guide says, but Skydimo's own effects expect %s; accept both. Otherwise %s",
-		warning.Cause, strings.Join(has, " and "), f.what)
+	warning.Cause = needs
+	warning.Message = fmt.Sprintf("the effect works only if %s, as Skydimo's guide says, but Skydimo's own effects expect %s; accept both. With those, %s", needs, others, f.what)
 	return &warning
 }
 

@@ -46,7 +46,9 @@ local function moment() return format('"Phase":"%s","Tick":%d,"Millis":%d', run.
 
 local function report(level, kind, text, places)
   local log = level == "Failure" and concat(run.log, "\n") or ""
-  send('%s,"%s":%s,"Kind":"%s","Stack":[%s],"Log":%s,"Heard":%s', moment(), level, quote(sub(text, 1, 2000)), kind, places or stack(8), quote(log), run.heard)
+  places = places or stack(8)
+  send('%s,"%s":%s,"Kind":"%s","Stack":[%s],"Log":%s,"Heard":%s,"Indexed":%s',
+    moment(), level, quote(sub(text, 1, 2000)), kind, places ~= "" and places or run.defined, quote(log), run.heard, run.indexed)
 end
 
 -- Only an exit gets past the effect's own pcall.
@@ -73,12 +75,6 @@ local function findLoop(text)
   end, "l")
 end
 
-local function watch()
-  run.second = wallTime()
-  send('%s,"Stack":[%s]', moment(), stack(1))
-  if cpuTime() - run.began > run.limits.seconds then findLoop(format("did not return within %d s", run.limits.seconds)) end
-end
-
 local function sample()
   if run.free then return end
   local used, limits = run.used + PERIOD, run.limits
@@ -88,37 +84,45 @@ local function sample()
     run.samples, run.lines[at] = run.samples + 1, (run.lines[at] or 0) + 1
     if at ~= "" and run.lines[at] > (run.lines[run.hottest] or 0) then run.hottest = at end
   end
-  if wallTime() ~= run.second then watch() end
-  if (collectgarbage("count") or 0) > limits.megabytes * 1024 and collectgarbage() and collectgarbage("count") > limits.megabytes * 768 then
-    abort("memory", format("holds more than %d MB of memory", limits.megabytes * 3 // 4))
+  if (collectgarbage("count") or 0) > limits.megabytes * 1200 and collectgarbage() and collectgarbage("count") > limits.megabytes * 1024 then
+    abort("memory", format("holds more than %d MB of memory", limits.megabytes))
   end
-  if used > limits.endless then findLoop(format("did not return within %d million Lua instructions", limits.endless // 1000000)) end
+  local endless = run.callback == "on_tick" and limits.endless or limits.endlessSetup
+  if used > endless then return findLoop(format("did not return within %d million Lua instructions", endless // 1000000)) end
+  run.beats = run.beats + 1
+  if run.beats % 32 ~= 0 then return end
+  if wallTime() ~= run.second then
+    run.second = wallTime()
+    send('%s,"Stack":[%s]', moment(), stack(1))
+    if cpuTime() - run.began > limits.seconds then return findLoop(format("did not return within %d s", limits.seconds)) end
+  end
+  sethook(sample, "", PERIOD) -- Lua counts a hook's instructions too, and these vary with the wall's clock
 end
 
 local function describe(fault)
   local ok, text = pcall(tostring, fault)
-  if type(fault) == "table" and not (getmetatable(fault) or {}).__tostring then text = "a table" end
-  return { text = ok and text ~= "" and text or "(no message)", stack = stack(8) }
+  if type(fault) == "table" and not (getmetatable(fault) or {}).__tostring then text = "(a table)" end
+  return { text = ok and fault ~= nil and text ~= "" and text or "(no message)", stack = stack(8) }
 end
 
--- call returns whether a callback passed, and its result.
+-- call returns whether a callback passed.
 local function call(phase, callback, ...)
   if phase ~= run.callback or wallTime() ~= run.second then -- not for each tick, which would cost more than most ticks do
     local info = getinfo(callback, "S")
-    run.callback, run.second = phase, wallTime()
-    send('%s,"Stack":[%s]', moment(), info.linedefined > 0 and place(info, info.linedefined) or "")
+    run.callback, run.second, run.defined = phase, wallTime(), place(info, info.linedefined)
+    send('%s,"Stack":[%s]', moment(), run.defined)
   end
   run.before, run.used, run.began, run.free = run.before + run.used, 0, cpuTime(), false
   sethook(sample, "", PERIOD)
   local ok, result = xpcall(callback, describe, ...)
   sethook()
-  run.loop = nil
+  run.loop, run.profileFrom = nil, 1 << 62
   if not ok and type(result) == "table" then
     report("Failure", "error", result.text, result.stack)
   elseif not ok then -- Lua calls no handler when it is out of memory
     report("Failure", "error", tostring(result), "")
   end
-  return ok and not run.failed, result
+  return ok and not run.failed
 end
 
 local core = loadfile(apiFile)({
@@ -174,11 +178,11 @@ local function judge(frames, seconds)
 end
 
 -- tick returns the work that it took, or nil after a failure. frames is the time since the last, in 60ths of a second.
-local function tick(plugin, frames)
+local function tick(onTick, frames)
   run.tick, run.frames = run.tick + 1, run.frames + frames
   run.elapsed, run.profileFrom = run.frames / 60, run.limits.tick // 2
   run.samples, run.lines, run.hottest, run.blocked = 0, {}, nil, nil
-  if not call("on_tick", plugin.on_tick, run.elapsed, core.buffer, run.width, run.height) then return nil end
+  if not call("on_tick", onTick, run.elapsed, core.buffer, run.width, run.height) then return nil end
   local seconds = cpuTime() - run.began
   run.seconds, run.heaviest = run.seconds + seconds, run.used > run.heaviest and run.used or run.heaviest
   judge(frames, seconds)
@@ -186,42 +190,52 @@ local function tick(plugin, frames)
   return run.used
 end
 
-local function optional(plugin, name, ...) return type(plugin[name]) ~= "function" or call(name, plugin[name], ...) end
+local plugin, inherited
+
+local function loadEntry()
+  local chunk, fault = loadfile(run.entry)
+  if not chunk then error(fault, 0) end
+  plugin = chunk()
+  if type(plugin) ~= "table" then return end
+  inherited = { on_init = plugin.on_init, on_params = plugin.on_params, on_tick = plugin.on_tick, on_shutdown = plugin.on_shutdown }
+end
+
+-- An effect may swap a callback as it goes. Its metatable is not asked again, since that would run its code unwatched.
+local function find(name)
+  local callback = rawget(plugin, name) or inherited[name]
+  return type(callback) == "function" and callback
+end
+
+local function optional(name, ...) return not find(name) or call(name, find(name), ...) end
 
 local function play()
-  local ok, plugin = call("the entry", function()
-    local chunk, fault = loadfile(run.entry)
-    if not chunk then error(fault, 0) end
-    local exported = chunk()
-    if type(exported) ~= "table" then return exported end
-    return { on_init = exported.on_init, on_params = exported.on_params, on_tick = exported.on_tick, on_shutdown = exported.on_shutdown, source = exported }
-  end)
-  if not ok then return end
+  if not call("the entry", loadEntry) then return end
   if type(plugin) ~= "table" then return report("Failure", "entry", "must return a table of callbacks, but returns " .. type(plugin), "") end
-  if not optional(plugin, "on_init") then return end
+  if not optional("on_init") then return end
   for index, stage in ipairs(run.stages) do
     send('"Stage":%d', index)
-    if not optional(plugin, "on_params", stage.params) then return end
+    if not optional("on_params", stage.params) then return end
     local work = 0
     for count = 1, stage.steady + stage.coarse do
-      plugin.on_tick = rawget(plugin.source, "on_tick") or plugin.on_tick -- an effect may swap it as it goes
-      if type(plugin.on_tick) ~= "function" then return report("Failure", "idle", "", "") end
-      local used = tick(plugin, count > stage.steady and 6 or 1)
+      if not find("on_tick") then return report("Failure", "idle", "", "") end
+      local used = tick(find("on_tick"), count > stage.steady and 6 or 1)
       if not used then return end
       work = work + used
       local unsure = run.slow > 0 and run.slow < 3 and used > run.limits.tick
       if count >= stage.least and not unsure and (work > stage.work or run.slow >= 3 and run.film == 0) then break end
     end
   end
-  optional(plugin, "on_shutdown")
+  optional("on_shutdown")
 end
 
 for line in input:lines() do
   run = load("return " .. line)()
   run.tick, run.frames, run.elapsed, run.before, run.used, run.slow, run.heaviest, run.seconds = 0, 0, 0, 0, 0, 0, 0, 0
-  run.noted, run.log, run.heard, run.profileFrom, run.second = {}, {}, false, 1 << 62, wallTime()
+  run.beats = 0
+  run.noted, run.log, run.heard, run.indexed, run.profileFrom, run.second = {}, {}, false, false, 1 << 62, wallTime()
   core.begin(run)
   play()
+  plugin, inherited = nil, nil
   restore()
   send('"Done":true,"Tick":%d,"Heaviest":%d,"Micros":%d,"Drew":%s', run.tick, run.heaviest, run.seconds * 1e6 // 1, run.drew or false)
 end

@@ -2,11 +2,11 @@
 local shim = ...
 local note, globals = shim.note, _G
 local error, next, rawget, select, tonumber, tostring, type = error, next, rawget, select, tonumber, tostring, type
-local getmetatable, nativePairs = debug.getmetatable, pairs
+local getmetatable, setmetatable, nativePairs = debug.getmetatable, debug.setmetatable, pairs
 local abs, cos, exp, floor, huge, max, min, sin = math.abs, math.cos, math.exp, math.floor, math.huge, math.max, math.min, math.sin
 local concat, move, remove, sort, format, sub = table.concat, table.move, table.remove, table.sort, string.format, string.sub
 
-local run, leds, count, pictures
+local run, leds, count, captured
 
 local function clamp(value, low, high) return max(low, min(high, value)) end
 
@@ -40,7 +40,7 @@ local function part(api, name, value, top)
     note("Warning", name, "%s got %s for the %s, which should be 0 to %d; %s it, since what Core makes of it is not documented",
       api, shown(value), name, top, top == 1 and "clamp" or "wrap")
   end
-  return top == 1 and clamp(value, 0, 1) or value % top
+  return top == 1 and clamp(value, 0, 1) or value % top % top -- the first gives top for a tiny negative
 end
 
 local function fromHSV(api, h, s, v)
@@ -63,7 +63,7 @@ end
 local nowhere = sub(package.config, 1, 1) == "\\" and "NUL" or "/dev/null"
 local buffer, methods = io.open(nowhere), {}
 buffer:close()
-debug.setmetatable(buffer, { __index = methods, __name = "userdata", __metatable = false })
+setmetatable(buffer, { __index = methods, __name = "userdata", __metatable = false })
 
 local function misused(name) error(format("call buffer:%s with a colon", name), 0) end
 
@@ -119,6 +119,7 @@ local function spectrum(at)
   return flat[run.input] or min(1.0, level + (0.3 - 0.2 * at) * beat * abs(sin(at * 40 + t * 5)))
 end
 
+-- While run.free is set, the work is ours and not the effect's, which pays only for the copy.
 local function captureAudio(size)
   local wanted = tonumber(size)
   if not (wanted and wanted >= 1 and wanted <= 256) then
@@ -126,13 +127,15 @@ local function captureAudio(size)
   end
   if absent() then return nil end
   size, run.heard, run.free = wanted and wanted == wanted and floor(clamp(wanted, 1, 256)) or 8, true, true
-  local bins, level = {}, nil
-  for i = 0, (run.fewBins and size or 256) - 1 do
-    if run.fewBins or i % size == 0 then level = spectrum(i / (run.fewBins and size or 256)) end
-    bins[i + 1] = level
+  local last, length = captured.audio, run.fewBins and size or 256
+  if not last or last.size ~= size or last.tick ~= run.tick then
+    last = { size = size, tick = run.tick }
+    for i = 0, length - 1 do
+      last[i + 1] = (run.fewBins or i % size == 0) and spectrum(i / length) or last[i]
+    end
   end
-  run.used, run.free = run.used + 1000, false
-  return { amplitude = flat[run.input] or 0.15 + 0.75 * exp(-6 * (run.elapsed % 0.5)), bins = bins }
+  captured.audio, run.used, run.free = last, run.used + 2 * length, false
+  return { amplitude = flat[run.input] or 0.15 + 0.75 * exp(-6 * (run.elapsed % 0.5)), bins = move(last, 1, length, 1, {}) }
 end
 
 -- Bands of colour that drift sideways and darken towards the bottom.
@@ -162,11 +165,11 @@ local function picture(api, shift, width, height)
   end
   if absent() then return nil end
   width, height, run.free = floor(width), floor(height), true
-  local last = pictures[api]
+  local last = captured[api]
   if not last or last.width ~= width or last.height ~= height or last.shift ~= shift then
     last = { width = width, height = height, shift = shift, pixels = paint(width, height, shift) }
   end
-  pictures[api], run.used, run.free = last, run.used + 2 * width * height, false
+  captured[api], run.used, run.free = last, run.used + 2 * width * height, false
   return { width = width, height = height, pixels = move(last.pixels, 1, width * height, 1, {}) }
 end
 
@@ -249,13 +252,17 @@ end
 local open, setInput, setOutput = io.open, io.input, io.output
 print, arg, debug, package.loaded.debug, package.loadlib, package.cpath = log, nil, nil, nil, nil, ""
 
+-- An effect that takes a colour for {r, g, b} ends up here.
+local watchStrings = { __index = function(_, key) run.indexed = run.indexed or key == 1 or key == 2 or key == 3 end }
+
 local function begin(scenario)
-  run, leds, count, pictures = scenario, {}, scenario.width * scenario.height, {}
+  run, leds, count, captured = scenario, {}, scenario.width * scenario.height, {}
   for i = 1, count do
     leds[i] = 0
   end
   run.leds, globals.package.path = leds, run.path
   seed(run.seed)
+  setmetatable(globals.string, watchStrings)
   local io = globals.io -- its streams must stay off the runner's pipes
   io.stdin, io.stdout, io.stderr = setInput(open(nowhere)), setOutput(open(nowhere, "w")), open(nowhere, "w")
   globals.host = { log = log, hsv_to_rgb = function(h, s, v) return fromHSV("host.hsv_to_rgb", h, s, v) end }
