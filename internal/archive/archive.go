@@ -11,16 +11,9 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/driverlint/driverlint/internal/vfs"
-)
-
-// Limits, far above any driver package.
-const (
-	MaxEntries  = 100_000
-	MaxUnpacked = 4 << 30
-	// maxDepth bounds the folders that one name can bring into being.
-	maxDepth = 100
 )
 
 // An Archive is an opened ZIP.
@@ -34,10 +27,13 @@ type Archive struct {
 	// Zip64 says that the archive uses the ZIP64 extensions.
 	Zip64 bool
 
-	file *lazyFile
+	file   *lazyFile
+	excess error // the limit that it is past
+	peeked atomic.Int64
 }
 
-// Open reads the directory of a ZIP. An error is trouble reading the file, or a limit passed.
+// Open reads the directory of a ZIP. An error is trouble reading the file. An archive past a limit
+// offers only its top two levels, which tell whether it is a package.
 func Open(open func() (fs.File, error)) (*Archive, error) {
 	file, err := newLazyFile(open)
 	if err != nil {
@@ -46,9 +42,12 @@ func Open(open func() (fs.File, error)) (*Archive, error) {
 	defer file.release()
 	listing := vfs.NewListing()
 	a := &Archive{Root: vfs.Root(listing, "."), file: file}
-	reader, err := zip.NewReader(file, file.size)
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		a.Damage = diagnose(file)
+	directory := &directoryReader{ReaderAt: file, left: maxDirectory}
+	reader, err := zip.NewReader(directory, file.size)
+	if directory.done = true; err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		if a.Damage = diagnose(file); errors.Is(err, errDirectory) {
+			a.Damage, a.excess = &Damage{Cause: err.Error(), Names: a.Damage.Names}, fmt.Errorf("it %w", err)
+		}
 		return a, nil
 	}
 	if isLastPart(file, len(reader.Comment)) {
@@ -59,30 +58,17 @@ func Open(open func() (fs.File, error)) (*Archive, error) {
 		return a, nil
 	}
 	a.Entries, a.Zip64 = reader.File, hasZip64Locator(file, len(reader.Comment))
+	depth := maxDepth
+	if a.excess = a.measure(); a.excess != nil {
+		depth = 1
+	}
 	for _, entry := range a.Entries {
 		a.Zip64 = a.Zip64 || entry.UncompressedSize == 1<<32-1
-		if name := Name(entry); !Unsafe(entry) && !Litter(name) && strings.Count(name, "/") <= maxDepth {
-			listing.Add(item(name, entry))
+		if name := Name(entry); !Unsafe(entry) && !Litter(name) && strings.Count(name, "/") <= depth {
+			listing.Add(a.item(name, entry))
 		}
 	}
 	return a, nil
-}
-
-// CheckLimits returns an error if the archive is too large to examine.
-func (a *Archive) CheckLimits() error {
-	if len(a.Entries) > MaxEntries {
-		return fmt.Errorf("it has %d entries, and the limit is %d", len(a.Entries), MaxEntries)
-	}
-	var total uint64
-	for _, entry := range a.Entries {
-		if total += min(entry.UncompressedSize64, MaxUnpacked+1); total > MaxUnpacked {
-			return fmt.Errorf("it unpacks to more than the limit of %d GiB", MaxUnpacked>>30)
-		}
-		if strings.Count(Name(entry), "/") > maxDepth {
-			return fmt.Errorf("it nests folders deeper than the limit of %d", maxDepth)
-		}
-	}
-	return nil
 }
 
 // Release closes the file. A later read opens it again.
@@ -108,12 +94,15 @@ func Litter(name string) bool {
 		slices.Contains(strings.Split(name, "/"), "__MACOSX")
 }
 
-func item(name string, entry *zip.File) *vfs.Item {
+func (a *Archive) item(name string, entry *zip.File) *vfs.Item {
 	if IsDir(entry) {
 		return &vfs.Item{Path: name, Kind: fs.ModeDir}
 	}
 	it := &vfs.Item{Path: name, Length: int64(entry.UncompressedSize64)}
 	it.Content = func() (fs.File, error) {
+		if err := a.spend(0); err != nil {
+			return nil, err
+		}
 		if err := Unsupported(entry); err != nil {
 			return nil, &EntryError{entry.Name, err}
 		}
@@ -121,7 +110,7 @@ func item(name string, entry *zip.File) *vfs.Item {
 		if err != nil {
 			return nil, &EntryError{entry.Name, err}
 		}
-		return &member{ReadCloser: reader, item: it, entry: entry}, nil
+		return &member{ReadCloser: reader, archive: a, item: it, entry: entry}, nil
 	}
 	return it
 }
@@ -137,16 +126,20 @@ func (e *EntryError) Error() string { return "it cannot be unpacked: " + e.Err.E
 // A member checks its checksum with the last byte: archive/zip waits for a read past the end.
 type member struct {
 	io.ReadCloser
-	item  *vfs.Item
-	entry *zip.File
-	read  int64
-	crc   uint32
+	archive *Archive
+	item    *vfs.Item
+	entry   *zip.File
+	read    int64
+	crc     uint32
 }
 
 func (m *member) Stat() (fs.FileInfo, error) { return m.item, nil }
 
 func (m *member) Read(p []byte) (int, error) {
 	n, err := m.ReadCloser.Read(p)
+	if err := m.archive.spend(n); err != nil {
+		return 0, err
+	}
 	m.crc = crc32.Update(m.crc, crc32.IEEETable, p[:n])
 	if m.read += int64(n); m.read == m.item.Length && m.crc != m.entry.CRC32 {
 		err = zip.ErrChecksum

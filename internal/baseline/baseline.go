@@ -4,16 +4,13 @@ package baseline
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/driverlint/driverlint/internal/atomicfile"
-	"github.com/driverlint/driverlint/internal/jsontree"
-	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
 )
@@ -37,32 +34,6 @@ type Baseline struct {
 	rebase func(string) string
 }
 
-// Load reads a baseline file.
-func Load(name string, read vfs.Reader) (*Baseline, error) {
-	raw, err := read(name, 256<<20)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: cannot read the baseline: %w; make it with --write-baseline, and add it to git", name, err)
-	} else if err != nil {
-		return nil, fmt.Errorf("%s: cannot read the baseline: %w", name, err)
-	}
-	b := &Baseline{rebase: vfs.Rebaser(filepath.Dir(name))}
-	file := text.Decode(name, raw)
-	if doc := jsontree.Parse(file); doc.Err != nil {
-		line, column := file.Position(doc.Err.Span.Start)
-		return nil, fmt.Errorf("%s:%d:%d: the baseline is not valid JSON: %s", name, line, column, doc.Err.Message)
-	}
-	err = json.Unmarshal([]byte(file.Text), b)
-	switch {
-	case b.Version > 1:
-		return nil, fmt.Errorf("%s: the baseline has version %d, and this driverlint reads 1; upgrade driverlint", name, b.Version)
-	case err != nil:
-		return nil, fmt.Errorf("%s: this is not a baseline: %w", name, err)
-	case b.Version != 1 || b.Entries == nil:
-		return nil, fmt.Errorf(`%s: this is not a baseline: it needs "version": 1 and "entries"`, name)
-	}
-	return b, nil
-}
-
 // key is an entry without what may change while the finding stays the same.
 func (e Entry) key() Entry {
 	if e.Count = 0; e.Symbol != "" {
@@ -72,7 +43,15 @@ func (e Entry) key() Entry {
 }
 
 func (b *Baseline) entry(f lint.Finding, symbols *Symbols) Entry {
-	return Entry{f.Rule, b.rebase(f.File), f.Member, f.Pointer, symbols.Of(f), 1}
+	return Entry{f.Rule, stored(b.rebase(f.File)), stored(f.Member), stored(f.Pointer), stored(symbols.Of(f)), 1}
+}
+
+// stored returns a name as JSON keeps it, with U+FFFD for each byte that is not UTF-8.
+func stored(name string) string {
+	if utf8.ValidString(name) {
+		return name
+	}
+	return string([]rune(name))
 }
 
 // Hide removes the known findings from a result, and says how many those were.
@@ -101,7 +80,7 @@ func (b *Baseline) Hide(result *lint.Result) int {
 // file has for packages outside this run are kept.
 func Write(name string, result *lint.Result, platforms []*lint.Platform) (int, error) {
 	b := &Baseline{Version: 1, Entries: []Entry{}, rebase: vfs.Rebaser(filepath.Dir(name))}
-	if info, err := os.Stat(name); err == nil && info.Size() > 0 {
+	if info, err := os.Stat(name); err == nil && info.Size() > 0 && info.Mode().IsRegular() {
 		old, err := Load(name, vfs.ReadNamed)
 		if err != nil {
 			return 0, fmt.Errorf("%w; delete the file to replace it", err)
@@ -120,6 +99,9 @@ func Write(name string, result *lint.Result, platforms []*lint.Platform) (int, e
 		} else {
 			at[entry.key()], b.Entries = len(b.Entries), append(b.Entries, entry)
 		}
+	}
+	if len(b.Entries) > maxEntries {
+		return 0, fmt.Errorf("%s: the baseline would have more than the limit of %d entries", name, maxEntries)
 	}
 	slices.SortFunc(b.Entries, func(x, y Entry) int {
 		return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Member, y.Member), cmp.Compare(x.Rule, y.Rule),

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -36,13 +37,24 @@ type app struct {
 // Main runs a command line and returns its exit code.
 func Main(args []string, stdout, stderr io.Writer) int {
 	a := &app{stdout: bufio.NewWriter(stdout), stderr: stderr, colour: wantsColour(stdout), terminal: isTerminal(stdout)}
-	if err := a.execute(args); err != nil {
-		a.trouble(err)
-	}
+	a.run(args)
 	if err := a.stdout.Flush(); err != nil {
 		a.trouble(fmt.Errorf("cannot write the output: %w", vfs.Cause(err)))
 	}
 	return a.exit
+}
+
+// run turns a panic outside the rules, which report their own, into trouble.
+func (a *app) run(args []string) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			a.trouble(fmt.Errorf("crashed, which is a bug in driverlint: %v", cause))
+			_, _ = a.stderr.Write(debug.Stack())
+		}
+	}()
+	if err := a.execute(args); err != nil && !errors.Is(err, a.stdout.Flush()) { // Main reports that one
+		a.trouble(err)
+	}
 }
 
 func (a *app) execute(args []string) error {

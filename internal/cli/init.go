@@ -35,6 +35,9 @@ func (a *app) initCommand() *cobra.Command {
 					a.trouble(fmt.Errorf("%s: cannot write the file: %w", file[0], vfs.Cause(err)))
 				}
 			}
+			if a.exit == exitTrouble {
+				return
+			}
 			a.printf("\nRun \"pre-commit install\" to switch the hook on. To accept today's findings and fail only on new ones,\n" +
 				"run \"driverlint --write-baseline .driverlint-baseline.json\" and name that file in the config.\n")
 		},

@@ -60,10 +60,26 @@ func (o *output[R]) writeReports(a *app, result R) {
 		format, file, _ := strings.Cut(spec, "=")
 		var content bytes.Buffer
 		o.formats[format](&content, result)
-		if err := atomicfile.Write(file, content.Bytes()); err != nil {
+		if a.action.running && leavesCheckout(file) {
+			a.trouble(fmt.Errorf("%s: cannot write the file: a symbolic link leads it out of the repository", file))
+		} else if err := atomicfile.Write(file, content.Bytes()); err != nil {
 			a.trouble(err)
 		}
 	}
+}
+
+// leavesCheckout reports whether a path that seems to be in the repository is not. A pull request can add any link.
+func leavesCheckout(name string) bool {
+	if !filepath.IsLocal(name) {
+		return false
+	}
+	for ; name != "."; name = filepath.Dir(name) {
+		if _, err := os.Stat(name); err == nil {
+			break
+		}
+	}
+	inside, err := filepath.Rel(vfs.Real(repositoryRoot()), vfs.Real(name))
+	return name != "." && (err != nil || !filepath.IsLocal(inside))
 }
 
 // annotates reports whether annotations go with the text: in a workflow, unless a format was chosen.
@@ -109,9 +125,12 @@ func (a *app) publish(o *output[*report.Run], run *report.Run, show func()) {
 	a.action.run = run
 }
 
-// addSummary never changes the verdict: the log has the same findings.
+// addSummary fails only the Action, which promises a summary. A plain command may run in a
+// container that has the variable but not the file, and its output has the same findings.
 func (a *app) addSummary(markdown string) {
-	if err := actions.AddSummary(markdown); err != nil {
+	if err := actions.AddSummary(markdown); err != nil && a.action.running {
+		a.trouble(err)
+	} else if err != nil {
 		a.notef("%v", err)
 	}
 }

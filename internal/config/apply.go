@@ -35,12 +35,12 @@ func (c *Config) Excludes(name string) bool {
 	return slices.ContainsFunc(c.root.Get("exclude").Items(), func(glob *jsontree.Node) bool { return c.covers(glob, name) })
 }
 
+// silences reports whether an ignore of the finding's rule applies to it.
 func (c *Config) silences(ignore *jsontree.Node, f lint.Finding) bool {
 	glob, pointer, symbol := ignore.Get("path"), ignore.Get("pointer"), ignore.Get("symbol")
-	return matchesRule(ignore.Get("rule").Str(), f.Rule) &&
-		(glob.Absent() || c.covers(glob, path.Join(f.File, f.Member)) || c.covers(glob, f.Package)) &&
-		(pointer.Absent() || f.Pointer == pointer.Str() || pointer.Str() != "" && strings.HasPrefix(f.Pointer, pointer.Str()+"/")) &&
-		(symbol.Absent() || f.Symbol == symbol.Str())
+	return (pointer.Absent() || f.Pointer == pointer.Str() || pointer.Str() != "" && strings.HasPrefix(f.Pointer, pointer.Str()+"/")) &&
+		(symbol.Absent() || f.Symbol == symbol.Str()) &&
+		(glob.Absent() || c.covers(glob, path.Join(f.File, f.Member)) || c.covers(glob, f.Package))
 }
 
 // Apply hides and regrades findings, and adds one for each ignore that silenced nothing.
@@ -56,9 +56,13 @@ func (c *Config) Apply(result *lint.Result, whole bool) {
 			kept = append(kept, f)
 		}
 	}
+	byRule := map[string][]*jsontree.Node{}
 	for _, f := range result.Findings {
+		if _, known := byRule[f.Rule]; !known {
+			byRule[f.Rule] = slices.DeleteFunc(slices.Clone(ignores), func(ignore *jsontree.Node) bool { return !matchesRule(ignore.Get("rule").Str(), f.Rule) })
+		}
 		hidden := c.Excludes(path.Join(f.File, f.Member))
-		for _, ignore := range ignores {
+		for _, ignore := range byRule[f.Rule] {
 			if c.silences(ignore, f) {
 				hidden, used[ignore] = true, true
 			}

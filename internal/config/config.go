@@ -25,6 +25,9 @@ import (
 // Name is the file that is looked for. The ending .yml is taken too.
 const Name = ".driverlint.yaml"
 
+// maxFaults is how many faults of one kind are worth listing.
+const maxFaults = 20
+
 // A Config is one run's settings. The zero Config changes nothing.
 type Config struct {
 	// Path is the file, relative to the working directory.
@@ -83,7 +86,9 @@ func Parse(file *text.File, platforms []*lint.Platform) (*Config, error) {
 		if issue.Place.Pointer == "/version" {
 			return nil, fault // the other faults may be a newer format's settings
 		}
-		faults = append(faults, fault)
+		if len(faults) < maxFaults {
+			faults = append(faults, fault)
+		}
 	}
 	if len(faults) > 0 {
 		return nil, errors.Join(faults...)
@@ -123,7 +128,10 @@ func matchesRule(glob, id string) bool {
 }
 
 func unknownRule(name string, at text.Place, ids []string) []error {
-	if slices.ContainsFunc(ids, func(id string) bool { return matchesRule(name, id) }) {
+	if tooManyChoices(name) {
+		return []error{choicesError(name, at)}
+	}
+	if slices.Contains(ids, name) || slices.ContainsFunc(ids, func(id string) bool { return matchesRule(name, id) }) {
 		return nil
 	}
 	hint := `"driverlint rules" lists them`
@@ -140,10 +148,15 @@ func (c *Config) readRules(ids []string) (faults []error) {
 	slices.SortStableFunc(settings, func(a, b *jsontree.Node) int { return len(a.Key) - len(b.Key) })
 	c.severities = map[string]lint.Severity{}
 	for _, setting := range settings {
-		faults = append(faults, unknownRule(setting.Key, setting.KeyPlace(), ids)...)
+		if unknown := unknownRule(setting.Key, setting.KeyPlace(), ids); unknown != nil {
+			if faults = append(faults, unknown...); len(faults) >= maxFaults {
+				return faults
+			}
+			continue
+		}
 		var severity lint.Severity
 		if setting.Str() != "off" {
-			faults = append(faults, severity.UnmarshalText([]byte(setting.Str())))
+			_ = severity.UnmarshalText([]byte(setting.Str())) // the schema allows nothing else
 		}
 		for _, id := range ids {
 			if id == setting.Key || matchesRule(setting.Key, id) && c.root.Get("rules", id) == nil {
@@ -152,7 +165,9 @@ func (c *Config) readRules(ids []string) (faults []error) {
 		}
 	}
 	for _, ignore := range c.root.Get("ignore").Items() {
-		faults = append(faults, unknownRule(ignore.Get("rule").Str(), ignore.Get("rule").Place(), ids)...)
+		if faults = append(faults, unknownRule(ignore.Get("rule").Str(), ignore.Get("rule").Place(), ids)...); len(faults) >= maxFaults {
+			break
+		}
 	}
 	return faults
 }
@@ -165,6 +180,8 @@ func (c *Config) checkGlobs() (faults []error) {
 	for _, glob := range globs {
 		if !glob.Absent() && !doublestar.ValidatePattern(cleanGlob(glob)) {
 			faults = append(faults, errorAt(glob.Place(), glob.Show()+" is not a valid glob; close its brackets and braces"))
+		} else if tooManyChoices(glob.Str()) {
+			faults = append(faults, choicesError(glob.Str(), glob.Place()))
 		}
 	}
 	return faults

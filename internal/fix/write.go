@@ -3,7 +3,6 @@ package fix
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/rogpeppe/go-internal/diff"
@@ -16,6 +15,9 @@ import (
 
 // maxRounds ends fixes that would undo each other. Real chains, such as a key and then its value, are short.
 const maxRounds = 10
+
+// maxSize is above that of any file that is linted.
+const maxSize = 64 << 20
 
 // All works out every fix in memory, linting again until none is left, and
 // returns one change for each file. Relint lints with some files' content replaced.
@@ -45,14 +47,17 @@ func All(findings []lint.Finding, relint func(overlay map[string][]byte) ([]lint
 
 // Write replaces the file, unless it is no longer what was linted.
 func (c Change) Write() error {
-	current, err := os.ReadFile(c.File)
+	current, err := vfs.ReadNamed(c.File, maxSize)
 	if err != nil {
 		return fmt.Errorf("%s: cannot fix the file: %w", c.File, vfs.Cause(err))
 	}
-	if !bytes.Equal(current, c.Old) {
-		return fmt.Errorf("%s: not fixed: the file on disk is not what was linted; stage it or run again", c.File)
+	if bytes.Equal(current, c.Old) {
+		return atomicfile.Write(c.File, c.New)
 	}
-	return atomicfile.Write(c.File, c.New)
+	if file := text.Decode("", current); bytes.Equal(file.Encoding.Encode(file.Text), c.Old) {
+		return fmt.Errorf("%s: not fixed: some of its bytes are not valid %s, and would be lost; save it as UTF-8 in an editor", c.File, file.Encoding)
+	}
+	return fmt.Errorf("%s: not fixed: the file on disk is not what was linted; stage it or run again", c.File)
 }
 
 // Diff returns the change as a unified diff, which "git apply" takes unless the file is UTF-16 or UTF-32.
@@ -66,9 +71,21 @@ func (c Change) Diff() string {
 	return note + patch
 }
 
+// patchName writes a name as git does, which knows octal escapes only.
 func patchName(name string) string {
 	if text.Printable(name) != name || strings.ContainsAny(name, `"\`) {
-		return fmt.Sprintf("%q", name)
+		var quoted strings.Builder
+		for _, b := range []byte(name) {
+			if b < ' ' || b > '~' || b == '"' || b == '\\' {
+				fmt.Fprintf(&quoted, `\%03o`, b)
+			} else {
+				quoted.WriteByte(b)
+			}
+		}
+		return `"` + quoted.String() + `"`
+	}
+	if strings.Contains(name, " ") {
+		return name + "\t" // or patch ends the name at the space
 	}
 	return name
 }

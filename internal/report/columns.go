@@ -1,6 +1,7 @@
 package report
 
 import (
+	"sort"
 	"strings"
 	"unicode/utf16"
 
@@ -24,14 +25,22 @@ func inBytes(file *text.File, offset int) position {
 	return position{line, column}
 }
 
-func inUTF16(file *text.File, offset int) position {
-	line, column := file.Position(offset)
-	if before := file.Text[file.Line(line).Start:offset]; len(before) >= column { // it is not all ASCII
-		for _, r := range before {
-			column += utf16.RuneLen(r) - 1
+// utf16Columns keeps the offsets of each file's characters that take two UTF-16 units,
+// so that a long line is not walked once for every finding on it.
+type utf16Columns map[*text.File][]int
+
+func (u utf16Columns) position(file *text.File, offset int) position {
+	wide, known := u[file]
+	if !known {
+		for at, r := range file.Text {
+			if utf16.RuneLen(r) == 2 {
+				wide = append(wide, at)
+			}
 		}
+		u[file] = wide
 	}
-	return position{line, column}
+	line, column := file.Position(offset)
+	return position{line, column + sort.SearchInts(wide, offset) - sort.SearchInts(wide, file.Line(line).Start)}
 }
 
 // RuleURL is where a rule is documented.

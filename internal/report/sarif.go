@@ -20,8 +20,14 @@ var (
 
 func sarifText(s string) object { return object{"text": sarifEscapes.Replace(s)} }
 
+type sarifRun struct {
+	*Run
+	columns utf16Columns
+}
+
 // SARIF is version 2.1.0, for code scanning. Its paths are from the repository's root and its columns count UTF-16 units.
-func SARIF(w io.Writer, r *Run) {
+func SARIF(w io.Writer, run *Run) {
+	r := sarifRun{run, utf16Columns{}}
 	rules, results, index := []object{}, []object{}, map[string]int{}
 	for _, f := range r.Listed() {
 		if _, listed := index[f.Rule]; !listed {
@@ -52,7 +58,7 @@ func sarifRule(rule *lint.Rule) object {
 	}
 }
 
-func (r *Run) sarifResult(f lint.Finding, ruleIndex int) object {
+func (r sarifRun) sarifResult(f lint.Finding, ruleIndex int) object {
 	result := object{
 		"ruleId": f.Rule, "ruleIndex": ruleIndex, "level": sarifLevels[f.Severity], "message": sarifText(sentence(f)),
 		"locations": []object{{"physicalLocation": r.sarifLocation(f.Location)}},
@@ -65,7 +71,7 @@ func (r *Run) sarifResult(f lint.Finding, ruleIndex int) object {
 		result["relatedLocations"] = related
 	}
 	for _, edit := range f.Edits {
-		replacement := object{"deletedRegion": sarifRegion(f.Source, edit.Span)}
+		replacement := object{"deletedRegion": r.sarifRegion(f.Source, edit.Span)}
 		if edit.Text != "" {
 			replacement["insertedContent"] = object{"text": edit.Text}
 		}
@@ -77,19 +83,19 @@ func (r *Run) sarifResult(f lint.Finding, ruleIndex int) object {
 	return result
 }
 
-func (r *Run) sarifFile(name string) object {
+func (r sarifRun) sarifFile(name string) object {
 	return object{"uri": strings.ReplaceAll((&url.URL{Path: r.FromRoot(name)}).EscapedPath(), ":", "%3A")}
 }
 
-func (r *Run) sarifLocation(at lint.Location) object {
+func (r sarifRun) sarifLocation(at lint.Location) object {
 	region := object{"startLine": 1, "startColumn": 1, "endLine": 1, "endColumn": 1}
 	if inText(at) {
-		region = sarifRegion(at.Source, at.Span)
+		region = r.sarifRegion(at.Source, at.Span)
 	}
 	return object{"artifactLocation": r.sarifFile(at.File), "region": region}
 }
 
-func sarifRegion(file *text.File, span text.Span) object {
-	start, end := inUTF16(file, span.Start), inUTF16(file, span.End)
+func (r sarifRun) sarifRegion(file *text.File, span text.Span) object {
+	start, end := r.columns.position(file, span.Start), r.columns.position(file, span.End)
 	return object{"startLine": start.Line, "startColumn": start.Column, "endLine": end.Line, "endColumn": end.Column}
 }

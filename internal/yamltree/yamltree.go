@@ -17,13 +17,6 @@ import (
 	"github.com/driverlint/driverlint/internal/text"
 )
 
-// Limits, far above any config or plan. MaxValues counts each use of an alias in full.
-const (
-	MaxSize   = 1 << 20
-	MaxValues = 200_000
-	maxDepth  = 100
-)
-
 // An Error is what is wrong with a file, and where.
 type Error struct {
 	Place   text.Place
@@ -31,10 +24,10 @@ type Error struct {
 }
 
 type converter struct {
-	file    *text.File
-	anchors map[string]ast.Node
-	values  int
-	err     *Error
+	file         *text.File
+	anchors      map[string]ast.Node
+	values, size int
+	err          *Error
 }
 
 // Parse reads a file of one document. An empty one is an empty object.
@@ -52,13 +45,22 @@ func Parse(file *text.File) (root *jsontree.Node, fault *Error) {
 		return nil, &Error{file.At(text.Span{Start: at, End: at + 1}), fmt.Sprintf("the byte 0x%02X is not UTF-8; save the file as UTF-8", file.Text[at])}
 	}
 	tokens := lexer.Tokenize(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(file.Text))
-	if c.checkDepth(tokens); c.err != nil {
+	if c.checkTokens(tokens); c.err != nil {
 		return nil, c.err
 	}
 	parsed, err := parser.Parse(tokens, 0)
+	if err != nil {
+		if cause := usualCause(file); cause != nil {
+			return nil, cause
+		}
+	}
 	var syntax yaml.Error
 	if errors.As(err, &syntax) {
-		c.fail(syntax.GetToken(), "invalid YAML: "+syntax.GetMessage())
+		message := syntax.GetMessage()
+		if strings.Contains(message, "'\t'") || strings.HasPrefix(message, "tab ") {
+			message = "the line is indented with a tab; use spaces"
+		}
+		c.fail(syntax.GetToken(), "invalid YAML: "+message)
 		return nil, c.err
 	} else if err != nil {
 		return nil, &Error{file.At(text.Span{}), "invalid YAML: " + err.Error()}
@@ -75,32 +77,15 @@ func Parse(file *text.File) (root *jsontree.Node, fault *Error) {
 	if c.err != nil {
 		return nil, c.err
 	}
+	if root.Is(jsontree.String) { // with a full-width colon, each key and value is one text
+		if cause := usualCause(file); cause != nil {
+			return nil, cause
+		}
+	}
 	if root.Absent() {
 		root = jsontree.New(file, jsontree.Object, text.Span{}, "")
 	}
 	return root, nil
-}
-
-// checkDepth goes before the parser, whose time grows with the square of the depth.
-func (c *converter) checkDepth(tokens token.Tokens) {
-	flow, dashes := 0, 0
-	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			flow++
-		case token.SequenceEndType, token.MappingEndType:
-			flow--
-		case token.SequenceEntryType, token.MappingKeyType:
-			if dashes++; t.Prev == nil || t.Prev.Position.Line != t.Position.Line {
-				dashes = 1
-			}
-		default:
-		}
-		if flow > maxDepth || dashes > maxDepth {
-			c.fail(t, fmt.Sprintf("values are nested more than %d deep", maxDepth))
-			return
-		}
-	}
 }
 
 func (c *converter) fail(at *token.Token, message string) {
@@ -139,10 +124,7 @@ func (c *converter) convert(node ast.Node, depth int) *jsontree.Node {
 	leaf := func(kind jsontree.Kind, value string) *jsontree.Node {
 		return jsontree.New(c.file, kind, c.span(at), value)
 	}
-	if c.values++; c.values > MaxValues || depth > maxDepth {
-		c.fail(at, fmt.Sprintf("with its aliases filled in, the file has more than %d values or %d levels", MaxValues, maxDepth))
-	}
-	if c.err != nil {
+	if c.count(at, len(at.Value), depth); c.err != nil {
 		return leaf(jsontree.Null, "null")
 	}
 	switch node := node.(type) {
@@ -170,6 +152,7 @@ func (c *converter) convert(node ast.Node, depth int) *jsontree.Node {
 		}
 		return array
 	case *ast.LiteralNode:
+		c.size += len(node.Value.Value)
 		return leaf(jsontree.String, node.Value.Value)
 	case *ast.StringNode:
 		return leaf(jsontree.String, node.Value)
@@ -193,6 +176,7 @@ func (c *converter) mapping(at *token.Token, pairs []*ast.MappingValueNode, dept
 	var merged []*jsontree.Node
 	for _, pair := range pairs {
 		value, key := c.convert(pair.Value, depth+1), pair.Key.GetToken()
+		c.size += len(key.Value)
 		switch key.Type {
 		case token.MergeKeyType:
 			merged = append(append(merged, value), value.Items()...)
