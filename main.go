@@ -5,6 +5,10 @@ import (
 	"os"
 
 	"github.com/driverlint/driverlint/internal/cli"
+	"github.com/driverlint/driverlint/internal/heap"
 )
 
-func main() { os.Exit(cli.Main(os.Args[1:], os.Stdout, os.Stderr)) }
+func main() {
+	heap.Tune()
+	os.Exit(cli.Main(os.Args[1:], os.Stdout, os.Stderr))
+}

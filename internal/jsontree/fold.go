@@ -7,7 +7,7 @@ package jsontree
 func (n *Node) Outline() *Node {
 	original := n.contents()
 	root, members := New(n.file, Object, n.Span(), ""), make([]Node, len(original.children))
-	inner := &contents{children: make([]*Node, len(members))}
+	inner := &contents{children: make([]*Node, len(members)), sketch: original.sketch}
 	if original.byKey != nil {
 		inner.byKey = make(map[string]*Node, len(members))
 	}

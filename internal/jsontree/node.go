@@ -57,6 +57,15 @@ type Node struct {
 type contents struct {
 	children []*Node
 	byKey    map[string]*Node // only in large objects
+	// sketch, in the others, has the keyBit of each key. It answers most look-ups of a key that is absent.
+	sketch uint64
+}
+
+func keyBit(key string) uint64 {
+	if key == "" {
+		return 1
+	}
+	return 1 << ((uint(len(key)) + 5*uint(key[0]) + 11*uint(key[len(key)-1])) % 64)
 }
 
 // Is reports whether the node exists and has one of these kinds.
@@ -83,6 +92,9 @@ func (n *Node) member(key string) *Node {
 func (c *contents) member(key string) *Node {
 	if c.byKey != nil {
 		return c.byKey[key]
+	}
+	if c.sketch&keyBit(key) == 0 {
+		return nil
 	}
 	for i := len(c.children) - 1; i >= 0; i-- {
 		if c.children[i].Key == key {

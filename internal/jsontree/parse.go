@@ -93,14 +93,25 @@ func (p *parser) peek() byte {
 	return 0
 }
 
+var isSpace = [256]bool{' ': true, '\n': true, '\t': true, '\r': true}
+
+// skipSpace passes over comments too.
 func (p *parser) skipSpace() {
 	src, i := p.src, p.pos
-	for i < len(src) && (src[i] == ' ' || src[i] == '\n' || src[i] == '\t' || src[i] == '\r') {
+	for i < len(src) && isSpace[src[i]] {
 		i++
 	}
-	if p.pos = i; p.peek() == '/' {
+	if p.pos = i; i < len(src) && src[i] == '/' {
 		p.skipComments()
 	}
+}
+
+// reach skips space, of which there is seldom any, and reports whether c comes next.
+func (p *parser) reach(c byte) bool {
+	if p.peek() != c {
+		p.skipSpace()
+	}
+	return p.peek() == c
 }
 
 func (p *parser) skipComments() {
@@ -207,10 +218,10 @@ func (p *parser) container(n *Node) *SyntaxError {
 		}
 		child.Parent, child.index = n, int32(p.children.Mark()-first)
 		p.children.Push(child)
-		if p.skipSpace(); p.peek() == closer {
-			break
-		}
-		if p.peek() != ',' {
+		if !p.reach(',') {
+			if p.peek() == closer {
+				break
+			}
 			return p.missingComma(child)
 		}
 		comma := p.pos
@@ -242,7 +253,7 @@ func (p *parser) child(parent Kind) (*Node, *SyntaxError) {
 		return nil, err
 	}
 	keyEnd := p.pos
-	if p.skipSpace(); p.peek() != ':' {
+	if !p.reach(':') {
 		return nil, p.unexpected(wantColon)
 	}
 	p.pos++
@@ -259,7 +270,7 @@ func (p *parser) child(parent Kind) (*Node, *SyntaxError) {
 
 // dropOverridden records repeated keys and keeps the last of each.
 func (p *parser) dropOverridden(object *contents) {
-	const fewEnoughToScan = 16
+	const fewEnoughToScan = 32
 	members, known := object.children, len(p.doc.Duplicates)
 	if len(members) > fewEnoughToScan {
 		object.byKey = make(map[string]*Node, len(members))
@@ -270,7 +281,7 @@ func (p *parser) dropOverridden(object *contents) {
 			earlier.shadowed = true
 			p.doc.Duplicates = append(p.doc.Duplicates, Duplicate{earlier, member})
 		}
-		if object.byKey != nil {
+		if object.sketch |= keyBit(member.Key); object.byKey != nil {
 			object.byKey[member.Key] = member
 		}
 	}
@@ -289,8 +300,10 @@ var endsPlainText = func() (table [256]bool) {
 func (p *parser) string() (string, *SyntaxError) {
 	src, start, escaped := p.src, p.pos, false
 	for i := start + 1; i < len(src); i++ {
+		if !endsPlainText[src[i]] {
+			continue
+		}
 		switch c := src[i]; {
-		case !endsPlainText[c]:
 		case c == '"':
 			p.pos = i + 1
 			if escaped {

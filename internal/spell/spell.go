@@ -14,7 +14,7 @@ func Nearest(word string, candidates []string) string {
 		if len(folded) > len(other)+allowed || len(other) > len(folded)+allowed {
 			continue
 		}
-		if d := distance(folded, other); d <= allowed && d < bestDistance {
+		if d := distance(folded, other, allowed); d <= allowed && d < bestDistance {
 			best, bestDistance = candidate, d
 		}
 	}
@@ -26,7 +26,14 @@ func Same(a, b string) bool { return fold(a) == fold(b) }
 
 var separators = strings.NewReplacer("_", "", "-", "", " ", "")
 
-func fold(word string) string { return separators.Replace(strings.ToLower(word)) }
+func fold(word string) string {
+	for _, c := range []byte(word) {
+		if c < 'a' || c > 'z' {
+			return separators.Replace(strings.ToLower(word))
+		}
+	}
+	return word
+}
 
 // allowance is tight for short words, where one changed letter makes another word ("tier", "tie").
 func allowance(a, b string) int {
@@ -39,25 +46,21 @@ func allowance(a, b string) int {
 	return 2
 }
 
-// distance counts insertions, deletions, replacements and swaps of neighbours.
-func distance(a, b string) int {
-	older, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range previous {
-		previous[j] = j
+// distance counts insertions, deletions, replacements and swaps of neighbours. Past limit it gives any larger number.
+// It tries each at the first difference, which for a limit of two is linear in the words' length.
+func distance(a, b string, limit int) int {
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
 	}
-	for i := 1; i <= len(a); i++ {
-		row[0] = i
-		for j := 1; j <= len(b); j++ {
-			replace := previous[j-1]
-			if a[i-1] != b[j-1] {
-				replace++
-			}
-			row[j] = min(previous[j]+1, row[j-1]+1, replace)
-			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-				row[j] = min(row[j], older[j-2]+1)
-			}
-		}
-		older, previous, row = previous, row, older
+	if a == "" || b == "" {
+		return len(a) + len(b)
 	}
-	return previous[len(b)]
+	if limit == 0 {
+		return 1
+	}
+	rest := min(distance(a[1:], b, limit-1), distance(a, b[1:], limit-1), distance(a[1:], b[1:], limit-1))
+	if len(a) > 1 && len(b) > 1 && a[0] == b[1] && a[1] == b[0] {
+		rest = min(rest, distance(a[2:], b[2:], limit-1))
+	}
+	return 1 + rest
 }

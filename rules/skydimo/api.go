@@ -1,6 +1,11 @@
 package skydimo
 
-import "strings"
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+)
 
 // What Core offers to Lua plugins.
 var (
@@ -64,6 +69,24 @@ var (
 )
 
 const stateAPI = "ext.get_system_state"
+
+// knownGlobals holds Lua's and Core's.
+var knownGlobals = sync.OnceValue(func() map[string]bool {
+	return rootsOf(slices.AppendSeq(slices.Clone(standardGlobals), maps.Keys(hostGlobals)))
+})
+
+// apiRoots holds the globals that the APIs above start with.
+var apiRoots = sync.OnceValue(func() map[string]bool {
+	return rootsOf(slices.Concat(append(slices.Collect(maps.Values(gated)), shellAPIs, slices.Collect(maps.Keys(hostGlobals)))...))
+})
+
+func rootsOf(paths []string) map[string]bool {
+	roots := map[string]bool{}
+	for _, path := range paths {
+		roots[ref{path: path}.root()] = true
+	}
+	return roots
+}
 
 func prefixed(prefix, names string) []string {
 	list := strings.Fields(names)

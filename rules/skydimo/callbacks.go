@@ -65,8 +65,7 @@ func (prog *program) returned() *lua.Table {
 	return table
 }
 
-// finalExports lists the fields whose values surely reach Core as they are written, rather than wrapped.
-func (prog *program) finalExports() []field {
+func (prog *program) findFinalExports() []field {
 	table := prog.returned()
 	if table == nil || prog.entry().mayFill(func(n lua.Node) bool { return n == table }) {
 		return nil
@@ -173,7 +172,7 @@ var callbackTakesSelf = &lint.Rule{
 	Why:      "Core passes no `self`, so `self` takes the first argument and each parameter gets the next one's value. A method that uses no parameter is left alone.",
 	Check: func(pass *lint.Pass) {
 		prog := programOf(pass.Package)
-		for _, f := range prog.finalExports() {
+		for _, f := range prog.finalExports {
 			function, ok := lua.Resolve(f.value).(*lua.Function)
 			if !ok || !slices.Contains(callbacks[typeOf(pass)], f.key.Value) || len(function.Params) == 0 || function.Params[0].Name != "self" {
 				continue

@@ -30,7 +30,7 @@ var globalUndefined = &lint.Rule{
 		portable := prog.mayReach("_VERSION")
 		for _, r := range prog.refs {
 			name, ok := r.node.(*lua.Name)
-			if !ok || name.Local != nil || hostGlobals[r.path] != nil || slices.Contains(standardGlobals, r.path) || prog.defined[r.path] || prog.tested[r.path] {
+			if !ok || name.Local != nil || knownGlobals()[r.path] || prog.defined[r.path] || prog.tested[r.path] {
 				continue
 			}
 			if prog.portable.cover(name) {
@@ -76,7 +76,7 @@ var apiUnavailable = &lint.Rule{
 		prog, kind, seen := programOf(pass.Package), typeOf(pass), once{}
 		protocol := pass.Manifest.Get("match", "protocol")
 		adaptive := prog.guardsBy(func(r ref) bool { return r.tested && hostGlobals[r.path] != nil })
-		for r := range prog.uses {
+		for _, r := range prog.uses {
 			owners, only := hostGlobals[r.path], protocolOnly[r.path]
 			switch {
 			case prog.tested[r.path], owners != nil && (adaptive.cover(r.node) || prog.portable.cover(r.node)):
@@ -115,7 +115,7 @@ var apiMisspelt = &lint.Rule{
 	Why:      "The member is nil, so a call raises an error. A name that is far from any known one is left alone, since Core's API grows.",
 	Check: func(pass *lint.Pass) {
 		prog, seen := programOf(pass.Package), once{}
-		for r := range prog.uses {
+		for _, r := range prog.uses {
 			if near := meant(r); near != "" && slices.Contains(hostGlobals[r.root()], typeOf(pass)) && !prog.tested[r.path] && seen.first(r.path) {
 				pass.Reportf(r, "Core is not known to have %s, so it is nil", r.shown()).Hintf("did you mean %q?", near).About(r.path)
 			}

@@ -75,7 +75,7 @@ type guards map[lua.Node]int
 func (prog *program) guardsBy(probe func(ref) bool) guards {
 	g := guards{}
 	for _, r := range prog.refs {
-		if r.path == r.root() && probe(r) {
+		if probe(r) && r.path == r.root() {
 			g.add(r)
 		}
 	}
@@ -133,7 +133,7 @@ func (g guards) cover(n lua.Node) bool {
 
 // probesLua reports whether a ref asks which Lua this is, as portable libraries do.
 func (prog *program) probesLua(r ref) bool {
-	return r.path == "_VERSION" || r.tested && !prog.defined[r.path] && hostGlobals[r.path] == nil && !slices.Contains(standardGlobals, r.path)
+	return r.path == "_VERSION" || r.tested && !prog.defined[r.path] && !knownGlobals()[r.path]
 }
 
 // settle works out which files always load, and which the plugin can do without.

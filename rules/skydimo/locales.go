@@ -31,17 +31,18 @@ var localeFiles = lint.Memo(func(p *lint.Package) []string {
 
 // A catalog holds each locale's dictionaries: its file's and the inline one.
 type catalog struct {
-	byCode map[string][]*jsontree.Node
-	codes  []string
+	codes        []string
+	dictionaries [][]*jsontree.Node // for each code
 	// partial says that some dictionary could not be read, and may define anything.
 	partial bool
 }
 
 var catalogOf = lint.Memo(func(p *lint.Package) *catalog {
-	c := &catalog{byCode: map[string][]*jsontree.Node{}, partial: p.Dir.Find("locales").Status == vfs.Outside}
+	byCode := map[string][]*jsontree.Node{}
+	c := &catalog{partial: p.Dir.Find("locales").Status == vfs.Outside}
 	add := func(code string, dictionary *jsontree.Node) {
 		if dictionary.Is(jsontree.Object) {
-			c.byCode[code] = append(c.byCode[code], dictionary)
+			byCode[code] = append(byCode[code], dictionary)
 		} else {
 			c.partial = true
 		}
@@ -60,31 +61,33 @@ var catalogOf = lint.Memo(func(p *lint.Package) *catalog {
 			add(dictionary.Key, dictionary)
 		}
 	}
-	c.codes = slices.Sorted(maps.Keys(c.byCode))
+	c.codes = slices.Sorted(maps.Keys(byCode))
+	for _, code := range c.codes {
+		c.dictionaries = append(c.dictionaries, byCode[code])
+	}
 	return c
 })
 
 // defines looks a key up in a dictionary that may be flat, nested or a mix.
 func defines(dictionary *jsontree.Node, key string) bool {
-	if dictionary.Get(key).Is(jsontree.String) {
-		return true
-	}
-	for i := range len(key) {
-		if key[i] == '.' {
-			if inner := dictionary.Get(key[:i]); inner.Is(jsontree.Object) && defines(inner, key[i+1:]) {
-				return true
-			}
+	for end := 0; ; end++ {
+		length := strings.IndexByte(key[end:], '.')
+		if length < 0 {
+			return dictionary.Get(key).Is(jsontree.String)
+		}
+		end += length
+		if inner := dictionary.Get(key[:end]); inner.Is(jsontree.Object) && defines(inner, key[end+1:]) {
+			return true
 		}
 	}
-	return false
 }
 
 // lacking lists the locales that do not define a key.
 func (c *catalog) lacking(key string) []string {
 	var codes []string
-	for _, code := range c.codes {
-		if !slices.ContainsFunc(c.byCode[code], func(dictionary *jsontree.Node) bool { return defines(dictionary, key) }) {
-			codes = append(codes, code)
+	for i, dictionaries := range c.dictionaries {
+		if !slices.ContainsFunc(dictionaries, func(dictionary *jsontree.Node) bool { return defines(dictionary, key) }) {
+			codes = append(codes, c.codes[i])
 		}
 	}
 	return codes
@@ -101,7 +104,7 @@ func (c *catalog) meantAsKey(value string) bool {
 	if namespace == "meta" || namespace == "params" {
 		return true
 	}
-	for _, dictionaries := range c.byCode {
+	for _, dictionaries := range c.dictionaries {
 		for _, dictionary := range dictionaries {
 			if slices.ContainsFunc(dictionary.Members(), func(n *jsontree.Node) bool { return strings.HasPrefix(n.Key+".", namespace+".") }) {
 				return true
@@ -127,9 +130,9 @@ var lookups = lint.Memo(func(p *lint.Package) []lookup {
 		values = append(values, param.Get("label"), param.Get("group"))
 		values = append(values, check.Field(param.Get("options").Items(), "label")...)
 	}
-	var list []lookup
+	c, list := catalogOf(p), make([]lookup, 0, len(values))
 	for _, value := range strs(values) {
-		list = append(list, lookup{value, catalogOf(p).lacking(value.Str())})
+		list = append(list, lookup{value, c.lacking(value.Str())})
 	}
 	return list
 })

@@ -50,13 +50,13 @@ func checkParamReads(pass *lint.Pass) {
 
 // paramReads lists the fields that the entry takes from the argument of on_params.
 func (prog *program) paramReads() []field {
-	for _, f := range prog.finalExports() {
+	for _, f := range prog.finalExports {
 		function, ok := lua.Resolve(f.value).(*lua.Function)
 		if ok && f.key.Value == "on_params" && len(function.Params) > 0 && function.Params[0].Name != "self" && keeps(function.Params[0]) {
 			holders := holdersOf(function.Params[0])
 			holds := func(n lua.Node) bool {
 				name, ok := n.(*lua.Name)
-				return ok && holders[name.Local]
+				return ok && name.Local != nil && holders[name.Local]
 			}
 			if !prog.entry().mayFill(holds) {
 				return prog.entry().fieldsOf(holds)

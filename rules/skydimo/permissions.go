@@ -60,7 +60,7 @@ func checkPermissions(pass *lint.Pass) {
 		}
 	}
 	var doubtful []func() // these come last, so that a sure use is the one reported
-	for r := range prog.uses {
+	for _, r := range prog.uses {
 		permission := needs[r.path]
 		if kind == extension && permission == "" {
 			permission = topicPermission(r)
@@ -162,7 +162,7 @@ var shellWithoutPermission = &lint.Rule{
 		if typeOf(pass) != extension {
 			hint = "do without the command; only an extension can ask to start programs"
 		}
-		for r := range programOf(pass.Package).uses {
+		for _, r := range programOf(pass.Package).uses {
 			if slices.Contains(shellAPIs, r.path) && !asksForShell(r) {
 				pass.Reportf(r, `%s runs a shell command, but the manifest does not declare "process"`, r.path).Hintf("%s", hint).
 					About(r.path).See(keyOrHome(pass, "permissions"), "permissions are declared here")

@@ -18,12 +18,15 @@ type program struct {
 	byName   map[string]*script
 	requires []require
 	refs     []ref
+	// uses are the refs to APIs that need their value to exist, without what the plugin defines itself.
+	uses []ref
 	// defined holds the globals, and paths below them, that the code sets. tested holds those that it checks for.
 	defined, tested map[string]bool
 	// words counts each string and field name, once a rule has asked.
 	words map[string]int
 	// exports are the fields that the entry sets in the table that it returns.
-	exports []field
+	// finalExports are those whose values surely reach Core as they are written, rather than wrapped.
+	exports, finalExports []field
 	// partial says that code may run which was not read, so that the absence of something proves nothing.
 	partial bool
 	// ownLoader says that the code changes how require finds modules.
@@ -84,7 +87,8 @@ var programOf = lint.Memo(func(p *lint.Package) *program {
 		}
 	}
 	prog.settle()
-	prog.exports = prog.findExports()
+	prog.uses, prog.exports = prog.findUses(), prog.findExports()
+	prog.finalExports = prog.findFinalExports()
 	return prog
 })
 
@@ -130,26 +134,24 @@ func (prog *program) load(p *lint.Package, name string) {
 		return
 	}
 	s.returns, s.exit = exits(s.chunk)
-	var refs []ref
-	consider := func(n lua.Node) {
-		if path := lua.Path(n); path != "" {
-			refs = append(refs, ref{script: s, node: n, path: path})
-		}
-	}
-	for _, n := range s.chunk.Names {
-		if n.OwnEnv { // it may still be any global
+	first := len(prog.refs)
+	prog.refs = slices.Grow(prog.refs, len(s.chunk.Names)/4)
+	for _, name := range s.chunk.Names {
+		if name.OwnEnv { // it may still be any global
 			prog.partial = true
-			prog.ownLoader = prog.ownLoader || n.Name == "package"
+			prog.ownLoader = prog.ownLoader || name.Name == "package"
 		}
-		consider(n)
+		if path := lua.Path(name); path != "" {
+			prog.refs = appendRefs(prog.refs, ref{script: s, node: name, path: path})
+		}
 	}
-	for _, n := range s.chunk.Indexes {
-		consider(n)
+	refs := prog.refs[first:]
+	if inOrder := func(a, b ref) int { return lua.InSourceOrder(a.node, b.node) }; !slices.IsSortedFunc(refs, inOrder) {
+		slices.SortFunc(refs, inOrder) // only after "(a and a.b).c"
 	}
-	slices.SortFunc(refs, func(a, b ref) int { return lua.InSourceOrder(a.node, b.node) })
-	prog.refs = slices.Grow(prog.refs, len(refs))
-	for _, r := range refs {
-		prog.note(r)
+	for i := range refs {
+		refs[i].classify()
+		prog.note(refs[i])
 	}
 }
 
@@ -173,8 +175,6 @@ func (prog *program) mentions(word string) int {
 }
 
 func (prog *program) note(r ref) {
-	r.classify()
-	prog.refs = append(prog.refs, r)
 	if r.role == written {
 		prog.defined[r.path] = true
 	}

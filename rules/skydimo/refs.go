@@ -35,12 +35,49 @@ func (r ref) Place() text.Place { return r.script.at(r.node) }
 
 // root is the global that the path starts with.
 func (r ref) root() string {
-	root, _, _ := strings.Cut(r.path, ".")
-	return root
+	if dot := strings.IndexByte(r.path, '.'); dot >= 0 {
+		return r.path[:dot]
+	}
+	return r.path
 }
 
 // shown is the path as users write it.
 func (r ref) shown() string { return strings.Replace(r.path, "device.", "device:", 1) }
+
+// appendRefs adds the ref of a name, after those of the fields that are taken from it: a.b.c, a.b, a.
+func appendRefs(refs []ref, name ref) []ref {
+	first, n := len(refs), name.node
+	refs = append(refs, name)
+	for range maxClimb {
+		if n = outer(n); n == nil {
+			break
+		}
+		if _, isField := n.(*lua.Index); isField {
+			if path := lua.Path(n); path != "" {
+				refs = append(refs, ref{script: name.script, node: n, path: path})
+			}
+		}
+	}
+	slices.Reverse(refs[first:])
+	return refs
+}
+
+// outer returns the parent of n if lua.Path would look through that to n, or nil.
+func outer(n lua.Node) lua.Node {
+	switch parent := n.Parent().(type) {
+	case *lua.Paren:
+		return parent
+	case *lua.Index:
+		if parent.Object == n {
+			return parent
+		}
+	case *lua.Binary:
+		if parent.Op == "and" && parent.Right == n {
+			return parent
+		}
+	}
+	return nil
+}
 
 func (r *ref) classify() {
 	n := r.node
@@ -68,7 +105,7 @@ func (r *ref) classify() {
 
 // classifyIn judges by the parent of n, an expression that may have the ref's value.
 func (r *ref) classifyIn(parent, n lua.Node) {
-	followed := lua.Path(n) == r.path
+	followed := n == r.node || lua.Path(n) == r.path
 	switch parent := parent.(type) {
 	case *lua.If:
 		r.role, r.tested = harmless, true
@@ -94,10 +131,15 @@ func (r *ref) classifyIn(parent, n lua.Node) {
 			r.role, r.call = called, parent
 		case lua.Path(function) == "type":
 			r.role, r.tested = harmless, true
-		case strings.HasPrefix(lua.Path(function), r.path+"."):
+		case below(lua.Path(function), r.path):
 			r.role = harmless
 		}
 	}
+}
+
+// below reports whether a path is a field of a table, at any depth.
+func below(path, table string) bool {
+	return len(path) > len(table) && path[len(table)] == '.' && strings.HasPrefix(path, table)
 }
 
 func isNil(n lua.Node) bool {
@@ -105,19 +147,19 @@ func isNil(n lua.Node) bool {
 	return ok && literal.Text == "nil"
 }
 
-// uses yields the refs that need their value to exist, leaving out what the plugin defines itself.
-func (prog *program) uses(yield func(ref) bool) {
-	for _, r := range prog.refs {
-		if r.role != harmless && !prog.defined[r.root()] && !prog.defined[r.path] && !yield(r) {
-			return
+func (prog *program) findUses() (uses []ref) {
+	for i := range prog.refs {
+		if r := &prog.refs[i]; r.role != harmless && apiRoots()[r.root()] && !prog.defined[r.root()] && !prog.defined[r.path] {
+			uses = append(uses, *r)
 		}
 	}
+	return uses
 }
 
 // mayReach reports whether the code names an API, or hands on a table that holds it.
 func (prog *program) mayReach(api string) bool {
 	return slices.ContainsFunc(prog.refs, func(r ref) bool {
-		return r.path == api || r.role == escaped && strings.HasPrefix(api, r.path+".")
+		return r.path == api || r.role == escaped && below(api, r.path)
 	})
 }
 

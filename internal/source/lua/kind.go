@@ -45,7 +45,7 @@ const (
 	tDoubleColon
 )
 
-var spellings = [...]string{
+var spellings = [256]string{
 	tAnd: "and", tBreak: "break", tDo: "do", tElse: "else", tElseif: "elseif", tEnd: "end", tFalse: "false", tFor: "for",
 	tFunction: "function", tGoto: "goto", tIf: "if", tIn: "in", tLocal: "local", tNil: "nil", tNot: "not", tOr: "or",
 	tRepeat: "repeat", tReturn: "return", tThen: "then", tTrue: "true", tUntil: "until", tWhile: "while",
@@ -61,10 +61,20 @@ func (k kind) String() string {
 	return spellings[k]
 }
 
-// startingWith lists the keywords and the longer symbols by their first byte.
+// startingWith lists the longer symbols by their first byte.
 var startingWith = func() (kinds [256][]kind) {
-	for k := tAnd; k <= tDoubleColon; k++ {
+	for k := tEllipsis; k <= tDoubleColon; k++ {
 		kinds[spellings[k][0]] = append(kinds[spellings[k][0]], k)
 	}
 	return kinds
+}()
+
+// keywordSlot is a hash that no two keywords share.
+func keywordSlot(word string) byte { return word[0] + 1*word[len(word)-1] + 8*byte(len(word)) }
+
+var keywords = func() (bySlot [256]kind) {
+	for k := tAnd; k <= tWhile; k++ {
+		bySlot[keywordSlot(spellings[k])] = k
+	}
+	return bySlot
 }()

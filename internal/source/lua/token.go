@@ -23,12 +23,31 @@ func isHex(c byte) bool    { return isDigit(c) || 'a' <= c|0x20 && c|0x20 <= 'f'
 func isLetter(c byte) bool { return c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' }
 func isSpace(c byte) bool  { return c == ' ' || '\t' <= c && c <= '\r' }
 
-var inName = func() (table [256]bool) {
+// A class says which bytes it holds, faster than a comparison would.
+type class [256]bool
+
+func classOf(holds func(byte) bool) (table class) {
 	for c := range table {
-		table[c] = isLetter(byte(c)) || isDigit(byte(c))
+		table[c] = holds(byte(c))
 	}
 	return table
-}()
+}
+
+var (
+	inName  = classOf(func(c byte) bool { return isLetter(c) || isDigit(c) })
+	inSpace = classOf(isSpace)
+	inLine  = classOf(func(c byte) bool { return c != '\n' && c != '\r' })
+	// standsAlone holds the symbols that start nothing longer.
+	standsAlone = classOf(func(c byte) bool { return strings.IndexByte("(){}],;+*%^#&|", c) >= 0 })
+)
+
+// end returns the offset of the first byte from start that is not in the class.
+func (c *class) end(source string, start int) int {
+	for uint(start) < uint(len(source)) && c[source[start]] {
+		start++
+	}
+	return start
+}
 
 func (l *lexer) peek(ahead int) byte {
 	if l.offset+ahead < len(l.source) {
@@ -53,13 +72,16 @@ func (l *lexer) text(t token) string { return l.source[t.start:t.end] }
 
 func (l *lexer) next() token {
 	for {
-		l.skip(isSpace)
-		start, c := l.offset, l.peek(0)
+		start := inSpace.end(l.source, l.offset)
+		l.offset = start
 		var found kind
-		switch {
+		switch c := l.peek(0); {
 		case isLetter(c):
-			l.skip(func(c byte) bool { return inName[c] })
+			l.offset = inName.end(l.source, start+1)
 			found = wordKind(l.source[start:l.offset])
+		case standsAlone[c]:
+			l.offset++
+			found = kind(c)
 		case c == '-' && l.peek(1) == '-':
 			l.comment()
 			continue
@@ -71,10 +93,8 @@ func (l *lexer) next() token {
 }
 
 func wordKind(word string) kind {
-	for _, keyword := range startingWith[word[0]] {
-		if word == spellings[keyword] {
-			return keyword
-		}
+	if keyword := keywords[keywordSlot(word)]; spellings[keyword] == word {
+		return keyword
 	}
 	return tName
 }
@@ -82,7 +102,7 @@ func wordKind(word string) kind {
 func (l *lexer) comment() {
 	l.offset += len("--")
 	if _, long := l.longBracket("comment"); !long {
-		l.skip(func(c byte) bool { return c > '\r' || c != '\n' && c != '\r' })
+		l.offset = inLine.end(l.source, l.offset)
 	}
 }
 
