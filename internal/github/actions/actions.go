@@ -11,6 +11,9 @@ import (
 	"fmt"
 	"os"
 	"strings"
+
+	"github.com/driverlint/driverlint/internal/atomicfile"
+	"github.com/driverlint/driverlint/internal/vfs"
 )
 
 // Running reports whether this is a step of a workflow.
@@ -83,13 +86,8 @@ func appendTo(variable, content string) error {
 	if name == "" {
 		return nil
 	}
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
-	if err == nil {
-		_, err = file.WriteString(content)
-		err = cmp.Or(err, file.Close())
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write to %s: %w", variable, err)
+	if err := atomicfile.Append(name, []byte(content)); err != nil {
+		return fmt.Errorf("%s: %w", variable, err)
 	}
 	return nil
 }
@@ -113,7 +111,7 @@ func ReadEvent() (*Event, error) {
 	if name == "" {
 		return event, nil
 	}
-	data, err := os.ReadFile(name)
+	data, err := vfs.ReadNamed(name, 64<<20)
 	if err == nil {
 		err = json.Unmarshal(data, event)
 	}
