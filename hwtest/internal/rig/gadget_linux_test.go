@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -41,11 +42,13 @@ func count(pattern string) int {
 	return len(names)
 }
 
+var gadgets atomic.Int32
+
 func newGadget(t *testing.T, slot int, pid, serial string) *gadget {
 	if cmdline, _ := os.ReadFile("/proc/cmdline"); !strings.Contains(string(cmdline), "rig=1") {
 		t.Skip("this runs only inside the rig")
 	}
-	g := &gadget{t, fmt.Sprint("/sys/kernel/config/usb_gadget/", t.Name(), slot), fmt.Sprint("dummy_udc.", slot)}
+	g := &gadget{t, fmt.Sprint("/sys/kernel/config/usb_gadget/", gadgets.Add(1)), fmt.Sprint("dummy_udc.", slot)}
 	must(t, os.MkdirAll(g.dir+"/strings/0x409", 0o755))
 	must(t, os.Mkdir(g.dir+"/configs/c.1", 0o755))
 	for name, value := range map[string]string{

@@ -39,7 +39,14 @@ func writePlan(t *testing.T, content string) string {
 // plugStrip plays the firmware that the example "strip" expects.
 func plugStrip(t *testing.T, slot int, serial string) (*record, func()) {
 	g := newGadget(t, slot, "0x0001", serial)
+	// An emulated CPU can take longer to answer than a real strip's 200 ms.
+	manifest := string(testtool.Read(t, "/examples/strip/manifest.json"))
+	testtool.Write(t, "/examples/strip/manifest.json", strings.Replace(manifest, ": 200", ": 10000", 1))
 	g.add("acm.0")
+	t.Cleanup(func() { // the kernel has only four such ports
+		must(t, os.Remove(g.dir+"/configs/c.1/acm.0"))
+		must(t, os.Remove(g.dir+"/functions/acm.0"))
+	})
 	unplug := g.plug("/dev/ttyACM*", 1)
 	number := strings.TrimSpace(string(testtool.Read(t, g.dir+"/functions/acm.0/port_num")))
 	port, err := os.OpenFile("/dev/ttyGS"+number, os.O_RDWR|syscall.O_NOCTTY, 0)
@@ -64,11 +71,7 @@ func plugStrip(t *testing.T, slot int, serial string) (*record, func()) {
 
 func TestGuestSerial(t *testing.T) {
 	first, unplug := plugStrip(t, 0, "0102")
-	// An emulated CPU can take longer to answer than a real strip's 200 ms.
-	manifest := string(testtool.Read(t, "/examples/strip/manifest.json"))
-	testtool.Write(t, "/examples/strip/manifest.json", strings.Replace(manifest, ": 200", ": 10000", 1))
-
-	start(t, nil, "devices")(0, `serial +/dev/ttyACM0 +0x1209 +0x0001 +0 +0102 +Acme Lights +strip\n`)
+	start(t, nil, "devices")(0, `serial +/dev/ttyACM0 +0x1209 +0x0001 +0 +0102 +1-1 +- +Acme Lights +strip\n`)
 	start(t, nil, "hwtest", "strip")(0, `on hardware at /dev/ttyACM0`, `6 passed`)
 	if stream := strings.Join(first.all(), ""); !strings.Contains(stream, "ID?\xA5\x01\xFF\x00\x00\x00\x00\x00") {
 		t.Errorf("the device got %q", stream)
@@ -136,6 +139,11 @@ func TestGuestHIDSiblings(t *testing.T) {
 			t.Errorf("the device got %q", got)
 		}
 	}
+
+	// A bench that lists one node gives the controller none of its siblings.
+	machineBench(t, "  pad: {path: /dev/hidraw1}")
+	start(t, nil, "hwtest", dir, "--run=init", writePlan(t, ""))(1, `main.lua:10`)
+	machineBench(t, "  pad: {serial: K}")
 
 	before := len(outputs.all())
 	finish := start(t, nil, "hwtest", dir, "--run=waits", writePlan(t, "device: {interface: 1}\ntests: [{name: waits, steps: [{frame: ['#000000']}, {wait: 2m}]}]"))
