@@ -1,4 +1,7 @@
 // Package binfile reads what the rules need from compiled files, without loading them.
+//
+// It uses only the constants and structs of debug/pe, debug/elf and debug/macho: their readers are not
+// made for strangers' files, and copy every name, so that a megabyte can take gigabytes.
 package binfile
 
 import (
@@ -15,6 +18,12 @@ var (
 	ErrTruncated = errors.New("is cut short")
 	ErrNative    = errors.New("is a native DLL, not a .NET assembly")
 	ErrMetadata  = errors.New("has .NET metadata that cannot be read")
+)
+
+// Limits, far above any compiler's output. Each row of a few bytes can stand for two long names.
+const (
+	maxTypeRefs   = 1 << 16
+	maxAttributes = 1 << 14
 )
 
 // An Assembly is the metadata of a .NET DLL (ECMA-335, partition II).
@@ -72,6 +81,9 @@ func ReadAssembly(data []byte) (*Assembly, error) {
 	if m.rows[tableAssembly] == 0 {
 		return nil, fmt.Errorf("%w: it is a module, with no assembly manifest", ErrMetadata)
 	}
+	if m.rows[tableTypeRef] > maxTypeRefs {
+		return nil, ErrUnknown
+	}
 	assembly := &Assembly{Name: m.text(m.cell(tableAssembly, 1, 7)), Attributes: m.assemblyAttributes()}
 	for row := 1; row <= m.rows[tableTypeRef]; row++ {
 		assembly.TypeRefs = append(assembly.TypeRefs, m.typeName(tableTypeRef, row))
@@ -81,7 +93,7 @@ func ReadAssembly(data []byte) (*Assembly, error) {
 
 func (m *metadata) assemblyAttributes() []Attribute {
 	var attributes []Attribute
-	for row := 1; row <= m.rows[tableCustomAttribute]; row++ {
+	for row := 1; row <= m.rows[tableCustomAttribute] && len(attributes) < maxAttributes; row++ {
 		if table, _ := hasCustomAttribute.decode(m.cell(tableCustomAttribute, row, 0)); table != tableAssembly {
 			continue
 		}

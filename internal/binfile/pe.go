@@ -3,112 +3,98 @@ package binfile
 import (
 	"bytes"
 	"debug/pe"
+	"encoding/binary"
+	"errors"
 )
 
 type peFile struct {
-	*pe.File
-	data []byte
+	pe.FileHeader
+	directories [16]pe.DataDirectory
+	sections    []pe.SectionHeader32
+	data        []byte
 }
+
+// maxSections is the most that the format's documentation lets a loader take.
+const maxSections = 96
 
 func openPE(data []byte) (*peFile, error) {
-	if !bytes.HasPrefix(data, []byte("MZ")) {
+	const signature, wideMagic = "PE\x00\x00", 0x20B
+	v, f := view{data: data}, &peFile{data: data}
+	at := v.uint(0x3C, 4)
+	if !bytes.HasPrefix(data, []byte("MZ")) || string(v.slice(at, 4)) != signature {
 		return nil, ErrNotPE
 	}
-	file, err := pe.NewFile(bytes.NewReader(withKnownMachine(data)))
-	if err != nil {
-		if !bytes.Contains(data[:min(len(data), 1024)], []byte("PE\x00\x00")) {
-			return nil, ErrNotPE
-		}
+	decode := func(offset uint64, into any) {
+		// A failure shows in v.short.
+		_, _ = binary.Decode(v.slice(offset, uint64(binary.Size(into))), binary.LittleEndian, into)
+	}
+	decode(at+4, &f.FileHeader)
+	if f.NumberOfSections > maxSections {
+		return nil, ErrUnknown
+	}
+	optional := at + 4 + uint64(binary.Size(f.FileHeader))
+	directories := optional + 96
+	if v.uint(optional, 2) == wideMagic {
+		directories += 16
+	}
+	decode(directories, f.directories[:min(v.uint(directories-4, 4), uint64(len(f.directories)))])
+	f.sections = make([]pe.SectionHeader32, f.NumberOfSections)
+	decode(optional+uint64(f.SizeOfOptionalHeader), f.sections)
+	for _, section := range f.sections {
+		v.slice(uint64(section.PointerToRawData), uint64(section.SizeOfRawData))
+	}
+	if v.short {
 		return nil, ErrTruncated
 	}
-	for _, section := range file.Sections {
-		if uint64(section.Offset)+uint64(section.Size) > uint64(len(data)) {
-			return nil, ErrTruncated
-		}
-	}
-	return &peFile{file, data}, nil
-}
-
-// withKnownMachine undoes ReadyToRun's habit of mixing the target OS into the
-// machine field, which makes debug/pe refuse a sound assembly.
-func withKnownMachine(data []byte) []byte {
-	header := reader{data: data}
-	header.take(0x3C)
-	at := header.uint(4) + len("PE\x00\x00")
-	if header.short || at < 0 || at+2 > len(data) {
-		return data
-	}
-	machine := int(data[at]) | int(data[at+1])<<8
-	for _, os := range []int{0x7B79, 0x4644} { // Linux, macOS
-		switch plain := machine ^ os; plain {
-		case pe.IMAGE_FILE_MACHINE_AMD64, pe.IMAGE_FILE_MACHINE_ARM64, pe.IMAGE_FILE_MACHINE_ARMNT:
-			data = bytes.Clone(data)
-			data[at], data[at+1] = byte(plain), byte(plain>>8)
-		}
-	}
-	return data
+	return f, nil
 }
 
 // at returns the bytes from a virtual address to the end of its section.
 func (f *peFile) at(address uint32) []byte {
-	for _, section := range f.Sections {
-		if offset := address - section.VirtualAddress; address >= section.VirtualAddress && offset < section.Size {
-			return f.data[section.Offset:][offset:section.Size]
+	for i := range f.sections {
+		section := &f.sections[i]
+		if offset := address - section.VirtualAddress; address >= section.VirtualAddress && offset < section.SizeOfRawData {
+			return f.data[section.PointerToRawData:][offset:section.SizeOfRawData]
 		}
 	}
 	return nil
 }
 
 func (f *peFile) directory(index int) []byte {
-	var entry pe.DataDirectory
-	switch header := f.OptionalHeader.(type) {
-	case *pe.OptionalHeader32:
-		entry = header.DataDirectory[index]
-	case *pe.OptionalHeader64:
-		entry = header.DataDirectory[index]
+	if address := f.directories[index].VirtualAddress; address != 0 {
+		return f.at(address)
 	}
-	if entry.VirtualAddress == 0 {
-		return nil
-	}
-	return f.at(entry.VirtualAddress)
+	return nil
 }
 
-// A reader yields zeros past the end and remembers that, so that callers check once.
-type reader struct {
-	data  []byte
-	short bool
-}
-
-func (r *reader) take(n int) []byte {
-	if n < 0 || n > len(r.data) {
-		r.data, r.short = nil, true
-		return nil
-	}
-	taken := r.data[:n]
-	r.data = r.data[n:]
-	return taken
-}
-
-// uint reads a little-endian number of up to four bytes.
-func (r *reader) uint(size int) int {
-	value := 0
-	for i, b := range r.take(size) {
-		value |= int(b) << (8 * i)
-	}
-	return value
-}
-
-// packed reads ECMA-335's compressed length, which is big-endian.
-func (r *reader) packed() int {
-	value, more := r.uint(1), 0
+func readPELibrary(data []byte) ([]Library, error) {
+	file, err := openPE(data)
 	switch {
-	case value >= 0xC0:
-		value, more = value&0x1F, 3
-	case value >= 0x80:
-		value, more = value&0x3F, 1
+	case errors.Is(err, ErrNotPE), err == nil && file.Characteristics&pe.IMAGE_FILE_DLL == 0:
+		return nil, ErrNotLibrary
+	case err != nil:
+		return nil, err
 	}
-	for _, b := range r.take(more) {
-		value = value<<8 | int(b)
+	library := Library{Format: PE, CPU: cpuName(file.Machine, pe.IMAGE_FILE_MACHINE_AMD64, pe.IMAGE_FILE_MACHINE_ARM64, pe.IMAGE_FILE_MACHINE_I386, pe.IMAGE_FILE_MACHINE_ARMNT)}
+	library.Exports, library.Complete = file.exports()
+	return []Library{library}, nil
+}
+
+func (f *peFile) exports() (names []string, complete bool) {
+	const countAt, namesAt, size, longest = 24, 32, 40, 512
+	table := f.directory(pe.IMAGE_DIRECTORY_ENTRY_EXPORT)
+	if len(table) < size {
+		return nil, f.directories[pe.IMAGE_DIRECTORY_ENTRY_EXPORT].VirtualAddress == 0
 	}
-	return value
+	count := binary.LittleEndian.Uint32(table[countAt:])
+	pointers := reader{data: f.at(binary.LittleEndian.Uint32(table[namesAt:]))}
+	for range min(count, 1<<16) {
+		rest := f.at(uint32(pointers.uint(4)))
+		name, _, ended := bytes.Cut(rest[:min(len(rest), longest)], []byte{0})
+		if pointers.short || !ended && len(name) < longest {
+			return names, false
+		}
+		names = append(names, string(name))
+	}
+	return names, true
 }
