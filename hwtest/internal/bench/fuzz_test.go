@@ -8,8 +8,8 @@ import (
 	"github.com/driverlint/driverlint/internal/text"
 )
 
-// FuzzParse wants no entry that would let hwtest use a device that the file does not name.
-func FuzzParse(f *testing.F) {
+// FuzzEntries wants no entry that would let hwtest use a device that the file does not name.
+func FuzzEntries(f *testing.F) {
 	f.Add(`version: 1
 devices:
   pump: &pump {serial: 0102, vid: 0x0403, pid: 6001, packages: [acme/pump], labels: [self-hosted, lab]}
