@@ -22,7 +22,7 @@ const (
 
 // row shows some bytes, from an offset, in hex and as text.
 func row(cells []cell, from int) string {
-	if len(cells) == 0 {
+	if len(cells) <= from {
 		return "(nothing)"
 	}
 	var hex []string
@@ -81,6 +81,8 @@ func (t *traffic) describe(err error, secrets *secrets) []string {
 	var lines []string
 	if m := (*mismatch)(nil); errors.As(err, &m) {
 		lines = m.describe(cells, secrets)
+	} else if d := (*departure)(nil); errors.As(err, &d) {
+		lines = d.describe(secrets)
 	}
 	if t.frozen > 0 {
 		log = log[:t.frozen]
@@ -109,14 +111,27 @@ func (m *mismatch) describe(cells [][]cell, secrets *secrets) []string {
 	}
 	expected := secrets.cells(m.pattern.Bytes)
 	for i := range expected {
-		// Where one side is a secret the other is nearly that, so both are masked.
-		if expected[i].wild = m.pattern.Wild[i]; i < len(actual) && (expected[i].secret || actual[i].secret) {
+		expected[i].wild = m.pattern.Wild[i]
+	}
+	if agreed == len(expected) && (len(actual) == agreed || !m.pattern.Exact) {
+		maskBoth(expected, actual)
+		return []string{"forbidden " + row(expected, 0)}
+	}
+	return compare(expected, actual, agreed)
+}
+
+// maskBoth allows for this: where one side is a secret, the other is nearly that.
+func maskBoth(expected, actual []cell) {
+	for i := range min(len(expected), len(actual)) {
+		if expected[i].secret || actual[i].secret {
 			expected[i].secret, actual[i].secret = true, true
 		}
 	}
-	if agreed == len(expected) && (len(actual) == agreed || !m.pattern.Exact) {
-		return []string{"forbidden " + row(expected, 0)}
-	}
+}
+
+// compare shows two rows, and marks the first byte that differs.
+func compare(expected, actual []cell, agreed int) []string {
+	maskBoth(expected, actual)
 	from := max(0, agreed-shownBytes*2/3)
 	lines := []string{"expected " + row(expected, from), "actual   " + row(actual, from)}
 	if len(actual) > 0 {

@@ -58,14 +58,32 @@ func (opts *Options) check() error {
 			return fmt.Errorf("there is no runtime %q; use %s", name, text.Join(host.RuntimeNames(), "or"))
 		}
 	}
-	if opts.Simulate && opts.Port != "" {
+	switch {
+	case opts.Simulate && opts.Record, opts.Simulate && opts.Replay, opts.Record && opts.Replay:
+		return errors.New("--sim, --record and --replay exclude one another")
+	case opts.Simulate && opts.Port != "":
 		return errors.New("a run uses either the simulator or a port, not both")
+	case opts.Replay && opts.Port != "":
+		return errors.New("a run uses either a recording or a port, not both")
+	case opts.Faults && opts.real():
+		return errors.New("faults are never injected on hardware; add --sim or --replay")
 	}
 	return nil
 }
 
 // real reports whether the run may open a device.
 func (opts *Options) real() bool { return !opts.Simulate && !opts.Replay }
+
+// mode is what a run with a device meets.
+func (opts *Options) mode() string {
+	switch {
+	case opts.Simulate:
+		return Simulator
+	case opts.Replay:
+		return Replay
+	}
+	return Hardware
+}
 
 // A Status is a test's outcome.
 type Status string
@@ -81,6 +99,7 @@ const (
 const (
 	Hardware  = "hardware"
 	Simulator = "simulator"
+	Replay    = "replay"
 	NoDevice  = "none"
 )
 
@@ -103,6 +122,8 @@ type Test struct {
 	Warnings []Note `json:"warnings,omitempty"`
 	// Measurements are what the test timed or counted.
 	Measurements []Measurement `json:"measurements,omitempty"`
+	// Seed repeats a test of the built-in faults.
+	Seed *uint64 `json:"seed,omitempty"`
 }
 
 // A Measurement is one figure. Its name is as in "latency", and its unit "ms" or "fps".
@@ -110,6 +131,8 @@ type Measurement struct {
 	Name  string  `json:"name"`
 	Value float64 `json:"value"`
 	Unit  string  `json:"unit"`
+	// Basis says, for a person, what the figure rests on.
+	Basis string `json:"basis,omitempty"`
 }
 
 // A PackageRun is the tests of one package with one variant of its plan.
@@ -121,7 +144,9 @@ type PackageRun struct {
 	Device   string `json:"device"`
 	// Bench is the device's name in the bench file.
 	Bench string `json:"bench,omitempty"`
-	Tests []Test `json:"tests"`
+	// Recording is the file that was written.
+	Recording string `json:"recording,omitempty"`
+	Tests     []Test `json:"tests"`
 }
 
 // A Result holds no secret: they are masked in every string.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/driverlint/driverlint/hwtest/internal/host"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
-	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/hwtest/internal/recording"
 	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
@@ -37,8 +37,12 @@ type runner struct {
 	// loosened is set if the plan asks for exact matches that cannot be had.
 	loosened bool
 	// stuck is set once the driver cannot be started, so that the later tests are not tried.
-	stuck    string
-	problems []lint.Problem
+	stuck string
+	// tape is the recording to play, or the one to replace. written is the text of one that was just made.
+	tape      *recording.Recording
+	written   []byte
+	recorders []*recording.Recorder
+	problems  []lint.Problem
 }
 
 // A skip is the reason for not running a package.
@@ -51,11 +55,15 @@ func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Res
 		runEffect(ctx, p, opts, result)
 		return
 	}
-	base := runner{opts: opts, pkg: p, secrets: &secrets{}}
+	(&runner{opts: opts, pkg: p, secrets: &secrets{}}).runVariants(ctx, result)
+}
+
+func (r *runner) runVariants(ctx context.Context, result *Result) {
+	p, base := r.pkg, r
 	var plans []*plan.Plan
-	err := base.findHost()
+	err := r.findHost()
 	if err == nil {
-		plans, err = base.readPlans()
+		plans, err = r.readPlans()
 	}
 	if err != nil {
 		plans = []*plan.Plan{plan.Empty()}
@@ -64,7 +72,7 @@ func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Res
 		if ctx.Err() != nil {
 			return
 		}
-		r := base
+		r := *base
 		r.reach = &reach{}
 		r.run = PackageRun{Package: path.Join(p.Path, p.Member), Platform: p.Platform.Name, Variant: variant.Variant, Mode: NoDevice, Tests: []Test{}}
 		failure := err
@@ -73,6 +81,8 @@ func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Res
 		}
 		if failure != nil {
 			r.report("setup", time.Now(), failure, nil, nil)
+		} else if r.written != nil && r.opts.Record {
+			r.tryRecording(ctx)
 		}
 		result.Runs, result.Problems = append(result.Runs, r.run), append(result.Problems, r.problems...)
 	}
@@ -110,13 +120,16 @@ func (r *runner) readPlans() ([]*plan.Plan, error) {
 	}
 	plans := []*plan.Plan{plan.Empty()}
 	if r.planned = file != nil; r.planned {
+		if r.opts.Replay {
+			r.secrets.defaults = plan.Defaults(file)
+		}
 		var issues []shape.Issue
 		if plans, issues = plan.Parse(file, r.pkg.Platform.Name, r.secrets.lookUpEnv); len(issues) > 0 {
 			first := issues[0]
 			line, _ := file.Position(first.Place.Span.Start)
 			return nil, host.Troublef("%s:%d: %s; %s", r.shown(file.Name), line, first.Message, first.Hint)
 		}
-	} else if r.pkg.Platform.Name != "skydimo" && r.opts.Port == "" {
+	} else if r.pkg.Platform.Name != "skydimo" && r.opts.Port == "" && (!r.opts.Replay || len(r.opts.Set) == 0) {
 		return nil, skip("it has no hwtest.yaml and no --port was given; its default settings might name real equipment")
 	}
 	switch wanted := r.opts.Variant; {
@@ -162,6 +175,11 @@ func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
 	if err != nil {
 		return err
 	}
+	if r.opts.Record && len(candidates) > 0 {
+		if err := r.prepareRecording(); err != nil {
+			return err
+		}
+	}
 	if err := r.host.Prepare(ctx, r.setup); err != nil {
 		return err
 	}
@@ -183,6 +201,12 @@ func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
 	if refusal := r.reach.refusal.Load(); refusal != nil && !r.reach.opened.Load() && r.target.info.Protocol == plan.TCP {
 		r.run.Mode, r.run.Device, r.run.Tests, r.problems = NoDevice, "", nil, nil
 		return r.missing((*refusal).Error())
+	}
+	if r.opts.Faults {
+		r.runFaults(ctx)
+	}
+	if r.opts.Record && r.target != nil {
+		return r.saveRecording(ctx)
 	}
 	return nil
 }
@@ -209,45 +233,4 @@ func unpack(p *lint.Package, dir string) (err error) {
 		return false
 	})
 	return err
-}
-
-// settings returns the config and the extra environment for one start of the driver.
-func (r *runner) settings(variables plan.Variables) (config map[string]any, env []string, err error) {
-	config = map[string]any{}
-	for _, member := range r.setup.Plan.Config.Members() {
-		if config[member.Key], err = variables.Value(member); err != nil {
-			return nil, nil, err
-		}
-		if r.pkg.Platform.Name == "haptique" && member.Written != "" { // settings are text there, and a PIN keeps its zeros
-			config[member.Key] = member.Written
-		} else if member.Str() == "${device.port}" {
-			config[member.Key] = typed(host.Setting(config[member.Key]))
-		}
-	}
-	for key, value := range r.opts.Set {
-		if value, err = variables.Expand(value); err != nil {
-			return nil, nil, fmt.Errorf("--set %s: %w", key, err)
-		}
-		if config[key] = value; r.pkg.Platform.Name != "haptique" {
-			config[key] = typed(value)
-		}
-	}
-	extra := map[string]any{}
-	for _, member := range r.setup.Plan.Env.Members() {
-		value, err := variables.Expand(plan.Written(member))
-		if err != nil {
-			return nil, nil, err
-		}
-		extra[member.Key], env = value, append(env, member.Key+"="+value)
-	}
-	r.secrets.add(slices.Concat(r.host.Secrets(config), host.SecretsByName(extra))...)
-	return config, env, nil
-}
-
-// typed reads a number or a truth value that is written the one way JSON would write it.
-func typed(value string) any {
-	if n := jsontree.Parse(&text.File{Text: value}).Root; n.Is(jsontree.Number|jsontree.Bool) && n.Canonical() == value {
-		return n.Value()
-	}
-	return value
 }

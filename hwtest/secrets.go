@@ -3,13 +3,18 @@ package hwtest
 import (
 	"bytes"
 	"encoding/base64"
+	"encoding/binary"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/url"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 
 	"github.com/driverlint/driverlint/internal/text"
 )
@@ -18,6 +23,11 @@ import (
 type secrets struct {
 	// wordOnly has each spelling, and says whether it is hidden only where it stands alone.
 	wordOnly map[string]bool
+	// names has what a recording calls each value, and settings the value of each setting.
+	names, settings map[string]string
+	// defaults are the plan's, by variable. They are set only for a replay, which may have no secrets.
+	defaults map[string]string
+	noEnv    bool
 }
 
 // shortest is the length below which a text turns up by chance.
@@ -32,8 +42,37 @@ func (s *secrets) add(values ...string) {
 // lookUpEnv hides a short value only as a word: it is likelier a count than a password, and a password is added as such.
 func (s *secrets) lookUpEnv(name string) (string, bool) {
 	value, set := os.LookupEnv(name)
+	if s.noEnv {
+		value, set = "", false
+	}
+	if _, hasDefault := s.defaults[name]; s.defaults != nil && value == "" && !hasDefault {
+		return standIn, true
+	}
 	s.keep(value, len(value) < shortest)
+	s.name(value, "env."+name)
 	return value, set
+}
+
+// addSettings takes secrets by their keys.
+func (s *secrets) addSettings(values map[string]string) {
+	if s.settings == nil {
+		s.settings = map[string]string{}
+	}
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		s.settings[key] = values[key]
+		s.add(values[key])
+		s.name(values[key], "config."+key)
+	}
+}
+
+// name keeps the first name of a value.
+func (s *secrets) name(value, name string) {
+	if s.names == nil {
+		s.names = map[string]string{}
+	}
+	if value != "" && s.names[value] == "" {
+		s.names[value] = name
+	}
 }
 
 func (s *secrets) keep(value string, wordOnly bool) {
@@ -73,7 +112,26 @@ func spellings(value string) []string {
 		padded := append(make([]byte, shift), value...)
 		all = append(all, base64.RawStdEncoding.EncodeToString(padded)[mixed:len(padded)*8/6])
 	}
-	return append(all, fmt.Sprintf("%x", value), fmt.Sprintf("%X", value))
+	return append(append(all, fmt.Sprintf("%x", value), fmt.Sprintf("%X", value)), binarySpellings(value)...)
+}
+
+// binarySpellings are UTF-16, a PIN's digits as numbers, and a key's hex digits as bytes.
+func binarySpellings(value string) (all []string) {
+	var wide []byte
+	for _, unit := range utf16.Encode([]rune(value)) {
+		wide = binary.LittleEndian.AppendUint16(wide, unit)
+	}
+	all = append(all, strings.TrimSuffix(string(wide), "\x00")) // without its last 00, it is found in either byte order
+	if strings.Trim(value, value[:1]) == "" {                   // 0000 would hide all padding
+		return all
+	}
+	if strings.Trim(value, "0123456789") == "" {
+		all = append(all, strings.Map(func(digit rune) rune { return digit - '0' }, value))
+	}
+	if key, err := hex.DecodeString(value); err == nil && len(key) >= shortest {
+		all = append(all, string(key))
+	}
+	return all
 }
 
 func inWord(data []byte, i int) bool {

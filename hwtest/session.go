@@ -4,30 +4,60 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"net"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
+	"github.com/driverlint/driverlint/hwtest/internal/fault"
 	"github.com/driverlint/driverlint/hwtest/internal/host"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
+	"github.com/driverlint/driverlint/hwtest/internal/recording"
+	"github.com/driverlint/driverlint/internal/jsontree"
 )
+
+// A purpose is what a session is for.
+type purpose struct {
+	// test is a name, or empty for the built-in checks.
+	test string
+	// faulty sessions may meet faults. Unrecorded ones leave no script.
+	faulty, unrecorded bool
+}
 
 // A session is one start of the driver, with its device.
 type session struct {
+	purpose
 	// ctx ends when the run is cancelled or something fails in the background, such as a crash or an unplug.
-	ctx      context.Context
-	outer    context.Context
-	abort    context.CancelCauseFunc
-	driver   host.Driver
-	wire     *device.Wire
-	bridge   *device.Bridge
-	traffic  *traffic
-	stopped  bool
-	starting []host.Check
-	inspect  []host.Check
-	stopping []host.Check
+	ctx   context.Context
+	outer context.Context
+	abort context.CancelCauseFunc
+	// cause is what ended ctx before the session's end did.
+	cause                       error
+	driver                      host.Driver
+	wire                        *device.Wire
+	bridge                      *device.Bridge
+	traffic                     *traffic
+	stopped, ended              bool
+	starting, inspect, stopping []host.Check
+	// started is when the driver had started, and how long the wire's log was then.
+	started struct {
+		at        time.Time
+		exchanges int
+	}
+	measurements []Measurement
+
+	recorder *recording.Recorder
+	player   *recording.Player
+	// driven are the steps that drove the driver, and driving the latest.
+	driven  []plan.Step
+	driving atomic.Pointer[jsontree.Node]
+
+	injector *fault.Injector
+	// armed is the plan's present fault. restart puts a made-up device in its first state.
+	armed        *plan.Step
+	restart      func()
+	plugging     sync.Mutex
+	wasUnplugged atomic.Bool
 
 	mu       sync.Mutex
 	warnings []*host.Failure
@@ -35,32 +65,13 @@ type session struct {
 
 var errCancelled = errors.New("the run was cancelled")
 
-func (r *runner) begin(outer context.Context) (*session, error) {
-	s := &session{outer: outer}
+func (r *runner) begin(outer context.Context, why purpose) (*session, error) {
+	s := &session{purpose: why, outer: outer}
 	s.ctx, s.abort = context.WithCancelCause(outer)
-	hosted := &host.Session{Setup: r.setup, Fail: s.abort, Warn: s.warn, Variables: plan.Variables{Env: r.secrets.lookUpEnv}}
-	var err error
-	if t := r.target; t != nil {
-		address := t.info.Path
-		if !t.settings.Direct {
-			s.wire = r.newWire(s.abort)
-			s.traffic = &traffic{wire: s.wire, background: r.setup.Plan.Background, startUp: -1, warn: s.warn}
-		}
-		if s.wire != nil && r.host.OpensDevice {
-			if s.bridge, err = device.NewBridge(s.wire); err != nil {
-				return nil, host.Troublef("%w", err)
-			}
-			address = s.bridge.Address
-			if t.settings.Settle > 0 && t.info.Protocol == plan.Serial {
-				_ = s.wire.Open(s.ctx, 0) // now, or the wait would eat the driver's own timeouts; a refusal ends s.ctx
-			}
-		}
-		hostName, port, _ := net.SplitHostPort(address) // only TCP has these
-		hosted.Wire, hosted.Variables.Device = s.wire, map[string]string{"path": address, "host": hostName, "port": port}
-	}
-	if hosted.Settings, hosted.Env, err = r.settings(hosted.Variables); err != nil {
+	hosted := &host.Session{Setup: r.setup, Fail: s.abort, Warn: s.warn, Measure: s.measured, Variables: plan.Variables{Env: r.secrets.lookUpEnv}}
+	if err := r.connect(s, hosted); err != nil {
 		s.end()
-		return nil, host.Troublef("%w", err)
+		return nil, err
 	}
 	if r.loosened {
 		s.warn(&host.Failure{Message: "exact was ignored where the runner cannot see the end of a write: in a byte stream from a device, or from a driver that opens the port itself"})
@@ -70,30 +81,13 @@ func (r *runner) begin(outer context.Context) (*session, error) {
 	return s, nil
 }
 
-func (r *runner) newWire(fail func(error)) *device.Wire {
-	wire := &device.Wire{Info: r.target.info, Siblings: r.target.siblings, Settings: *r.target.settings, Fail: fail}
-	open, reach := device.Open, r.reach
-	if r.opts.Simulate {
-		open = (&device.Simulation{Rules: r.setup.Plan.Simulator}).Open
+// mark tells a recording that the driver is about to be driven.
+func (s *session) mark(ctx context.Context, label string) {
+	if s.recorder != nil {
+		s.recorder.Step(label)
+	} else if s.player != nil {
+		s.player.Sync(label, ctx.Done())
 	}
-	wire.Dial = func(info device.Info, settings *plan.Device) (device.Port, error) {
-		port, err := open(info, settings)
-		if err == nil {
-			reach.opened.Store(true)
-		}
-		return port, err
-	}
-	wire.Refuse = func(err error) {
-		reach.refusal.Store(&err)
-		fail(host.Troublef("%w", err))
-	}
-	return wire
-}
-
-// reach is what came of opening the device. Only that shows whether a TCP device is there.
-type reach struct {
-	opened  atomic.Bool
-	refusal atomic.Pointer[error]
 }
 
 func (s *session) warn(warning *host.Failure) {
@@ -141,6 +135,7 @@ func (s *session) stop(done func(name string, began time.Time, err error)) {
 	s.stopped = true
 	ctx, cancel := s.cleanUp()
 	defer cancel()
+	s.mark(s.ctx, "shutdown")
 	for _, c := range s.stopping {
 		began, failedBefore := time.Now(), s.ctx.Err() != nil
 		if err := c.Run(ctx); failedBefore {
@@ -153,6 +148,12 @@ func (s *session) stop(done func(name string, began time.Time, err error)) {
 
 // end kills whatever is left of the driver and frees the device.
 func (s *session) end() {
+	if s.ended {
+		return
+	}
+	s.ended = true
+	s.plugging.Lock()
+	defer s.plugging.Unlock()
 	if s.driver != nil {
 		s.driver.Kill()
 	}
@@ -162,5 +163,6 @@ func (s *session) end() {
 	if s.wire != nil {
 		s.wire.Close()
 	}
+	s.cause = context.Cause(s.ctx)
 	s.abort(nil)
 }

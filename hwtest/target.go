@@ -26,6 +26,8 @@ func (r *runner) candidates() ([]*target, error) {
 	switch {
 	case len(wants) == 0 && r.pkg.Platform.Name == "skydimo":
 		return nil, host.Troublef("the manifest's match has no rules, so no device fits")
+	case len(wants) == 0 && r.opts.Replay:
+		return r.replayed(nil)
 	case len(wants) == 0 && r.opts.Port == "":
 		return nil, nil
 	case len(wants) == 0:
@@ -36,16 +38,20 @@ func (r *runner) candidates() ([]*target, error) {
 	switch {
 	case r.opts.Simulate && want.Direct:
 		return nil, host.Troublef("with access: direct the driver opens the real device, so it cannot be simulated")
+	case (r.opts.Record || r.opts.Replay) && want.Direct:
+		return nil, host.Troublef("with access: direct the runner sees no traffic, so there is none to record or replay")
 	case r.opts.Simulate:
-		return []*target{simulated(want)}, nil
+		return []*target{madeUp(want, "/dev/simulator")}, nil
+	case r.opts.Replay:
+		return r.replayed(wants)
 	}
 	return r.attached(wants)
 }
 
-// simulated makes up a device with the identity that the plan asks for.
-func simulated(want *plan.Device) *target {
+// madeUp returns a device that is not there, with the identity that is asked for.
+func madeUp(want *plan.Device, path string) *target {
 	t := &target{settings: want, info: device.Info{
-		Protocol: want.Protocol, Path: "/dev/simulator", VID: want.VID, PID: want.PID, Interface: want.Interface,
+		Protocol: want.Protocol, Path: path, VID: want.VID, PID: want.PID, Interface: want.Interface,
 		Serial: want.Serial, Manufacturer: want.Manufacturer, Product: want.Product,
 	}}
 	switch want.Protocol {
@@ -68,7 +74,7 @@ func (r *runner) choose(ctx context.Context, candidates []*target) {
 		if r.target = candidate; i == len(candidates)-1 {
 			break
 		}
-		s, err := r.begin(ctx)
+		s, err := r.begin(ctx, purpose{unrecorded: true})
 		if err == nil {
 			err = s.check(s.starting[0])
 			s.end()
@@ -83,6 +89,9 @@ func (r *runner) choose(ctx context.Context, candidates []*target) {
 	case r.opts.Simulate:
 		r.run.Mode, r.run.Device = Simulator, "simulator"
 		r.progress("running against the simulator%s", variantSuffix(r.run.Variant))
+	case r.opts.Replay:
+		r.run.Mode, r.run.Device = Replay, r.shown(r.recordingName(r.run.Variant))
+		r.progress("replaying %s", r.run.Device)
 	default:
 		r.run.Mode, r.run.Device = Hardware, r.secrets.mask(r.target.info.Path)
 		r.progress("running against %s", r.target.info.Path)

@@ -22,7 +22,9 @@ type traffic struct {
 	frozen int
 	// startUp is the log's length when a step first drove the driver, or -1.
 	startUp int
-	warn    func(*host.Failure)
+	// lastDriven is its length when a step last did.
+	lastDriven int
+	warn       func(*host.Failure)
 }
 
 // A view is unconsumed bytes that are matched together, with the place of each.
@@ -143,8 +145,11 @@ func (t *traffic) expect(ctx context.Context, step plan.Step) error {
 
 // markDriven notes that a step is about to make the driver do something.
 func (t *traffic) markDriven() {
-	if t != nil && t.startUp < 0 {
-		log, _ := t.wire.Log()
+	if t == nil {
+		return
+	}
+	log, _ := t.wire.Log()
+	if t.lastDriven = len(log); t.startUp < 0 {
 		t.startUp = len(log)
 	}
 }

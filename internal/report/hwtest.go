@@ -26,7 +26,7 @@ var BenchFormats = map[string]func(io.Writer, *Bench){"text": benchText, "json":
 
 // heading names a run, and says what it met.
 func heading(run hwtest.PackageRun) string {
-	met := map[string]string{hwtest.Hardware: "on hardware at " + run.Device, hwtest.Simulator: "on the simulator", hwtest.NoDevice: "with no device"}[run.Mode]
+	met := map[string]string{hwtest.Hardware: "on hardware at " + run.Device, hwtest.Simulator: "on the simulator", hwtest.Replay: "on a replay of " + run.Device, hwtest.NoDevice: "with no device"}[run.Mode]
 	if run.Bench != "" {
 		met += " (" + run.Bench + ")"
 	}
@@ -39,7 +39,7 @@ func heading(run hwtest.PackageRun) string {
 func benchSummaryLine(b *Bench) string {
 	var met []string
 	for _, run := range b.Runs {
-		name := map[string]string{hwtest.Hardware: "hardware", hwtest.Simulator: "the simulator", hwtest.NoDevice: "no device"}[run.Mode]
+		name := map[string]string{hwtest.Hardware: "hardware", hwtest.Simulator: "the simulator", hwtest.Replay: "a recording", hwtest.NoDevice: "no device"}[run.Mode]
 		if !slices.Contains(met, name) && slices.ContainsFunc(run.Tests, func(t hwtest.Test) bool { return t.Status != hwtest.Skipped }) {
 			met = append(met, name)
 		}
@@ -75,7 +75,16 @@ func benchText(w io.Writer, b *Bench) {
 			for _, warning := range test.Warnings {
 				entry += indent + p.paint(yellow, "warning") + ": " + warning.Message + " (" + at(warning) + ")"
 			}
+			if test.Status != hwtest.Failed && len(test.Details) > 0 {
+				entry += indent + strings.Join(test.Details, indent)
+			}
+			for _, figure := range test.Measurements {
+				entry += indent + p.paint(faint, figure.String())
+			}
 			write(w, entry+"\n")
+		}
+		if run.Recording != "" {
+			write(w, "  Recorded in "+text.Printable(run.Recording)+"\n")
 		}
 		write(w, "\n")
 	}
@@ -111,6 +120,9 @@ func benchJUnit(w io.Writer, b *Bench) {
 			}
 			for _, warning := range test.Warnings {
 				c.Output += "warning at " + at(warning) + ": " + warning.Message + "\n"
+			}
+			for _, figure := range test.Measurements {
+				c.Output += figure.String() + "\n"
 			}
 			j.add(c)
 		}
@@ -161,6 +173,9 @@ func BenchSummary(b *Bench, room int) string {
 			}
 			for _, warning := range test.Warnings {
 				messages = append(messages, "⚠️ "+Markdown(warning.Message))
+			}
+			for _, figure := range test.Measurements {
+				messages = append(messages, Markdown(figure.String()))
 			}
 			p.row(marks[test.Status], Markdown(test.Name), fmt.Sprintf("%.2f", test.Seconds), strings.Join(messages, " "))
 		}

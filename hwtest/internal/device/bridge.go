@@ -2,6 +2,7 @@ package device
 
 import (
 	"context"
+	"errors"
 	"io"
 	"net"
 	"sync"
@@ -16,56 +17,99 @@ type Bridge struct {
 	// Address is the path, or the host and port, to give the driver.
 	Address string
 
-	wire    *Wire
-	end     io.Closer
-	stop    context.CancelFunc
-	workers sync.WaitGroup
+	wire *Wire
+	// link, if set, is a name for the terminal that outlasts a replug.
+	link     string
+	listener net.Listener
+	workers  sync.WaitGroup
+
+	mu sync.Mutex
+	// plugged ends when the device is unplugged, or the bridge closed.
+	plugged context.Context
+	unplug  context.CancelCauseFunc
+	// carriers end with plugged.
+	carriers sync.WaitGroup
 }
 
 // NewBridge starts one. The device opens when the driver opens its end, so that a banner reaches it.
-func NewBridge(wire *Wire) (*Bridge, error) {
-	ctx, stop := context.WithCancel(context.Background())
-	b := &Bridge{wire: wire, stop: stop}
-	start := b.startTerminal
-	if wire.Info.Protocol == plan.TCP {
-		start = b.startListener
-	}
-	if err := start(ctx); err != nil {
-		stop()
+// A serial device that may be replugged needs link, a path that is free.
+func NewBridge(wire *Wire, link string) (*Bridge, error) {
+	b := &Bridge{wire: wire, link: link}
+	if err := b.Replug(); err != nil {
 		return nil, err
+	}
+	if wire.Info.Protocol == plan.TCP {
+		if err := b.startListener(); err != nil {
+			return nil, err
+		}
 	}
 	return b, nil
 }
 
-// Close passes on what the driver last wrote, and ends the bridge. The driver must be gone.
-func (b *Bridge) Close() {
-	b.stop()
-	_ = b.end.Close() // only this process reads from it
-	b.workers.Wait()
+// Unplug makes the driver's end fail as a device's does.
+func (b *Bridge) Unplug() { b.cut(errUnplugged) }
+
+func (b *Bridge) cut(cause error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.unplug(cause)
+	b.carriers.Wait()
 }
 
-func (b *Bridge) startListener(ctx context.Context) error {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
+// Replug offers the device again at the same address.
+func (b *Bridge) Replug() error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.plugged, b.unplug = context.WithCancelCause(context.Background())
+	if b.wire.Info.Protocol == plan.TCP {
+		return nil
+	}
+	return b.startTerminal(b.plugged)
+}
+
+// Close passes on what the driver last wrote, and ends the bridge. The driver must be gone.
+func (b *Bridge) Close() {
+	if b.listener != nil {
+		_ = b.listener.Close() // only this process reads from it
+		b.workers.Wait()
+	}
+	b.cut(nil)
+}
+
+func (b *Bridge) startListener() (err error) {
+	if b.listener, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
 		return err
 	}
-	b.Address, b.end = listener.Addr().String(), listener
+	b.Address = b.listener.Addr().String()
 	b.workers.Go(func() {
 		for {
-			conn, err := listener.Accept()
+			conn, err := b.listener.Accept()
 			if err != nil {
 				return
 			}
-			b.workers.Go(func() {
-				wire := b.wire.branch()
-				carry(ctx, wire, conn, func() {})
-				_ = conn.Close()
-				wire.Close()
-			})
+			b.serve(conn.(*net.TCPConn))
 			time.Sleep(10 * time.Millisecond) // a head start, so that commands sent on one connection each stay in order
 		}
 	})
 	return nil
+}
+
+// serve resets the connection while the device is unplugged. The port stays ours, so that no stranger gets the driver's calls.
+func (b *Bridge) serve(conn *net.TCPConn) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	ctx := b.plugged
+	b.carriers.Go(func() {
+		wire := b.wire.branch()
+		if ctx.Err() == nil {
+			carry(ctx, wire, conn, func() {})
+		}
+		if errors.Is(context.Cause(ctx), errUnplugged) {
+			_ = conn.SetLinger(0) // if it fails, the driver sees a plain close
+		}
+		_ = conn.Close()
+		wire.Close()
+	})
 }
 
 type driverEnd interface {

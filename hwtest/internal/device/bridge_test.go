@@ -26,7 +26,7 @@ func TestTheBridgeCarriesEachConnectionAndItsEnd(t *testing.T) {
 	}()
 	fail := func(err error) { t.Error(err) }
 	wire := &Wire{Info: Info{Protocol: plan.TCP, Path: server.Addr().String()}, Dial: Open, Fail: fail, Refuse: fail}
-	bridge, err := NewBridge(wire)
+	bridge, err := NewBridge(wire, "")
 	if err != nil {
 		t.Fatal(err)
 	}

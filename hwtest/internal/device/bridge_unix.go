@@ -29,13 +29,22 @@ func (b *Bridge) startTerminal(ctx context.Context) error {
 		return errors.Join(err, terminal.Close())
 	}
 	master := os.NewFile(uintptr(fd), "pty") // unlike the library's file, this one obeys deadlines
-	b.Address, b.end = terminal.Name(), terminal
+	if b.Address = terminal.Name(); b.link != "" {
+		if err := os.Symlink(terminal.Name(), b.link); err != nil {
+			return errors.Join(err, terminal.Close(), master.Close())
+		}
+		b.Address = b.link
+	}
+	context.AfterFunc(ctx, func() { _ = terminal.Close() }) // only this process reads from it
 	baud := markBaud(fd)
 	if runtime.GOOS == "linux" {
 		_ = terminal.Close() // so that the driver's own open shows; elsewhere that would reset the terminal
 	}
-	b.workers.Go(func() {
+	b.carriers.Go(func() {
 		defer master.Close()
+		if b.link != "" {
+			defer os.Remove(b.link) // first, since the terminal's number may go to a stranger
+		}
 		for awaitDriver(ctx, fd) && master.SetDeadline(time.Time{}) == nil {
 			carry(ctx, b.wire, master, func() {
 				if now := baudOf(fd); now != baud {

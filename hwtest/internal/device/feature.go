@@ -1,7 +1,7 @@
 package device
 
 import (
-	"errors"
+	"time"
 
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 )
@@ -10,6 +10,9 @@ func (w *Wire) featurePort(target Info) (featurePort, error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	port := w.port
+	if w.dead {
+		return nil, errUnplugged
+	}
 	if target != w.Info {
 		if port = w.siblings[target.Path]; port == nil {
 			var err error
@@ -25,13 +28,16 @@ func (w *Wire) featurePort(target Info) (featurePort, error) {
 	if features, ok := port.(featurePort); ok && w.Info.Protocol == plan.HID {
 		return features, w.lost
 	}
-	return nil, errors.New("this is not an open HID device")
+	return nil, errNoFeatures
 }
 
-func (w *Wire) recordFeature(sent bool, report []byte) {
+func (w *Wire) recordFeature(e Exchange) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.record(Exchange{Sent: sent, Feature: true, Data: report})
+	if e.Feature = true; !e.Sent {
+		w.taken++
+	}
+	w.record(e)
 }
 
 // SetFeature sends a feature report to the device or a sibling interface.
@@ -40,7 +46,7 @@ func (w *Wire) SetFeature(target Info, report []byte) error {
 	if err != nil {
 		return err
 	}
-	w.recordFeature(true, report)
+	w.recordFeature(Exchange{Sent: true, Data: report})
 	return port.SetFeature(report)
 }
 
@@ -50,9 +56,10 @@ func (w *Wire) GetFeature(target Info, id byte, size int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	asked := time.Now()
 	report, err := port.GetFeature(id, size)
 	if err == nil {
-		w.recordFeature(false, report)
+		w.recordFeature(Exchange{Data: report, Took: time.Since(asked)})
 	}
 	return report, err
 }

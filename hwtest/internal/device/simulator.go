@@ -41,6 +41,13 @@ func (device *Simulation) Open(info Info, _ *plan.Device) (Port, error) {
 	return s, nil
 }
 
+// Restart puts the device in its first state, as losing power would.
+func (device *Simulation) Restart() {
+	device.mu.Lock()
+	defer device.mu.Unlock()
+	device.state = ""
+}
+
 func (s *simulator) applies(rule plan.Rule) bool { return rule.In == "" || rule.In == s.state }
 
 func (s *simulator) fire(rule plan.Rule, reply func([]byte)) {

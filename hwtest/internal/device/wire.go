@@ -21,6 +21,8 @@ type Exchange struct {
 	At            time.Duration
 	Sent, Feature bool
 	Data          []byte
+	// Took is how long a feature report was in coming.
+	Took time.Duration
 }
 
 // errNoInput is what Read gives for an interface that has no input reports. The port stays usable.
@@ -38,8 +40,7 @@ type Wire struct {
 	Info     Info
 	Siblings []Info
 	Settings plan.Device
-	// Dial opens the device or a sibling.
-	Dial func(Info, *plan.Device) (Port, error)
+	Dial     Dialler
 	// Fail is told when the device is lost, and Refuse when it cannot be opened.
 	Fail, Refuse func(error)
 
@@ -54,12 +55,28 @@ type Wire struct {
 	lost     error
 	// hungUp is set when a TCP device has ended the connection, which is its right.
 	hungUp bool
+	// dead outlasts unplugged, until the driver opens the device again.
+	unplugged, dead bool
+	piecemeal       bool
+	// taken counts the reads that gave the driver something.
+	taken int
+	// origin is the driver's trace at its latest write, where the host knows it.
+	origin string
 	// trunk, if set, keeps this wire's log.
 	trunk *Wire
 }
 
+// Connect sets Dial and Refuse on a wire that a bridge may already be serving.
+func (w *Wire) Connect(dial Dialler, refuse func(error)) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.Dial, w.Refuse = dial, refuse
+}
+
 // branch returns a wire for one more connection to the same device.
 func (w *Wire) branch() *Wire {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	return &Wire{Info: w.Info, Settings: w.Settings, Dial: w.Dial, Fail: w.Fail, Refuse: w.Refuse, trunk: w}
 }
 
@@ -140,6 +157,12 @@ func (w *Wire) Open(ctx context.Context, baud int) error {
 	if w.current() != nil {
 		return nil
 	}
+	w.mu.Lock()
+	absent := w.unplugged || w.Dial == nil
+	w.mu.Unlock()
+	if absent {
+		return errUnplugged
+	}
 	settings := w.Settings
 	settings.Baud = cmp.Or(baud, settings.Baud)
 	port, err := w.Dial(w.Info, &settings)
@@ -151,6 +174,7 @@ func (w *Wire) Open(ctx context.Context, baud int) error {
 	if w.port = port; w.opened.IsZero() {
 		w.opened = time.Now()
 	}
+	w.dead = false
 	w.setHungUp(false)
 	w.mu.Unlock()
 	go w.listen(port)
@@ -185,51 +209,42 @@ func (w *Wire) listen(port Port) {
 	}
 }
 
-// Read returns up to limit bytes, or one report without its 00. It is nil if ctx ends first or the device has gone.
-func (w *Wire) Read(ctx context.Context, limit int) []byte {
-	for {
-		w.mu.Lock()
-		data, over, changed := w.take(limit), w.lost != nil || w.hungUp, w.nextChange()
-		w.mu.Unlock()
-		if data != nil || over {
-			return data
-		}
-		select {
-		case <-changed:
-		case <-ctx.Done():
-			return nil
-		}
-	}
-}
-
-func (w *Wire) take(limit int) (data []byte) {
-	if w.Info.Protocol == plan.HID && len(w.inbox) > 0 {
-		if data, w.inbox = w.inbox[0], w.inbox[1:]; data[0] == 0 {
-			data = data[1:]
-		}
-		return data[:min(limit, len(data))]
-	}
-	for len(w.inbox) > 0 && len(data) < limit {
-		n := min(limit-len(data), len(w.inbox[0]))
-		if data, w.inbox[0] = append(data, w.inbox[0][:n]...), w.inbox[0][n:]; len(w.inbox[0]) == 0 {
-			w.inbox = w.inbox[1:]
-		}
-	}
-	return data
-}
-
-// ClearInput drops what the driver has not read yet.
-func (w *Wire) ClearInput() {
+// From notes the driver's trace, for the writes that follow.
+func (w *Wire) From(trace string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.inbox = nil
+	w.origin = trace
+}
+
+// Origin returns that trace, or "".
+func (w *Wire) Origin() string {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.origin
+}
+
+// Drain waits until a serial port has sent what the operating system holds for it.
+func (w *Wire) Drain() error {
+	if port, ok := bare(w.current()).(*serialPort); ok {
+		done := make(chan error, 1)
+		go func() { done <- port.port.Drain() }()
+		select {
+		case err := <-done:
+			return err
+		case <-time.After(time.Minute):
+			return errors.New("they were still waiting after a minute")
+		}
+	}
+	return nil
 }
 
 // Write sends bytes or one output report.
 func (w *Wire) Write(data []byte) error {
 	w.mu.Lock()
 	port, err := w.port, w.lost
-	if port == nil {
+	if w.dead {
+		err = errUnplugged
+	} else if port == nil {
 		err = errors.New("the port is not open")
 	}
 	if err == nil && len(data) > 0 {
@@ -262,7 +277,7 @@ func withinTime(operation func() error) error {
 
 // endOutput tells a TCP device that the driver has no more to send.
 func (w *Wire) endOutput() {
-	if port, ok := w.current().(stream); ok {
+	if port, ok := bare(w.current()).(stream); ok {
 		if socket, ok := port.ReadWriteCloser.(*net.TCPConn); ok {
 			_ = socket.CloseWrite() // the device may have gone first
 		}

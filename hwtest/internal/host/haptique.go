@@ -19,13 +19,13 @@ import (
 
 func haptiqueHost(p *lint.Package) (*Host, string) {
 	return &Host{
-		OpensDevice: true,
-		Secrets: func(settings map[string]any) []string {
+		OpensDevice: true, Announces: true,
+		Secrets: func(settings map[string]any) map[string]string {
 			all := withDefaults(p.Manifest, settings)
 			secrets := SecretsByName(all)
 			for _, property := range p.Manifest.Get("properties").Items() {
-				if value := all[property.Get("key").Str()]; value != nil && property.Get("type").Str() == "password" {
-					secrets = append(secrets, Setting(value))
+				if key := property.Get("key").Str(); all[key] != nil && property.Get("type").Str() == "password" {
+					secrets[key] = Setting(all[key])
 				}
 			}
 			return secrets
@@ -248,5 +248,5 @@ func (h *integration) shutdown(ctx context.Context) error {
 		}
 		return nil
 	}
-	return h.process.failure(fmt.Sprintf("the driver did not stop within %v of its stdin closing and SIGTERM, and was killed", patience), "")
+	return h.process.failure(fmt.Sprintf("the driver did not stop within %v of its stdin closing and SIGTERM, and was killed", patience), "").as(Hung)
 }

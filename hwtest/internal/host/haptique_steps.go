@@ -98,7 +98,7 @@ func (h *integration) command(ctx context.Context, step plan.Step) error {
 	if err != nil {
 		return err
 	} else if !answered {
-		return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no ACTION_RESULT for %q came within %v%s", name, step.Timeout, h.silence()), "")))
+		return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no ACTION_RESULT for %q came within %v%s", name, step.Timeout, h.silence()), "").as(Hung)))
 	}
 	var refusal *Failure
 	if result["success"] == false {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
+	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -28,14 +29,22 @@ type Driver interface {
 	Kill()
 }
 
+// A Plugger is a Driver whose host must be told that the device has gone, or is back.
+type Plugger interface {
+	Plug(ctx context.Context, in bool) error
+}
+
 // A Host knows how to run one package.
 type Host struct {
 	// OpensDevice says that the driver opens the device itself, and so needs a bridge.
 	OpensDevice bool
 	// Matches are the devices that the manifest claims.
 	Matches []*plan.Device
-	// Secrets lists the values among a driver's settings that must appear in no output.
-	Secrets func(settings map[string]any) []string
+	// Validates says that the first check offers the device to the driver, which may decline it.
+	// Announces says that the driver reports its device when it has one, and may well never do so.
+	Validates, Announces bool
+	// Secrets returns, by key, those of a driver's settings that must appear in no output.
+	Secrets func(settings map[string]any) map[string]string
 	// Prepare finds the runtime and whatever else must be there. Its error says what to install.
 	Prepare func(context.Context, *Setup) error
 	New     func(*Session) Driver
@@ -70,6 +79,8 @@ type Session struct {
 	// Fail ends the test from any goroutine. Warn notes something that the real host would let pass.
 	Fail func(error)
 	Warn func(*Failure)
+	// Measure notes a figure, and what it rests on.
+	Measure func(name string, value float64, basis string)
 }
 
 // A Failure is a fault of the driver or the device.
@@ -80,6 +91,32 @@ type Failure struct {
 	Line int
 	// Output is the end of what the driver printed.
 	Output string
+	Kind   Kind
+}
+
+// A Kind sets apart the failures that matter when the device misbehaves.
+type Kind int
+
+// The kinds other than 0.
+const (
+	// Hung is a call that was not answered.
+	Hung Kind = iota + 1
+	// Quit is a driver that ended by its own choice, and not by an error that it failed to catch.
+	Quit
+	// Raised is an error in a Skydimo callback, which Core survives.
+	Raised
+)
+
+func (f *Failure) as(kind Kind) *Failure {
+	f.Kind = kind
+	return f
+}
+
+// At returns a failure at the innermost line of the package's own code that a trace names, if there is one.
+func (s *Setup) At(trace, message string) *Failure {
+	failure := &Failure{Message: message}
+	failure.File, failure.Line = s.locate(trace)
+	return failure
 }
 
 func (f *Failure) Error() string { return f.Message }
@@ -105,4 +142,12 @@ func For(p *lint.Package) (*Host, string) {
 		return haptiqueHost(p)
 	}
 	return nil, "hwtest has no host for this platform"
+}
+
+// InPlan returns a failure at a line of the plan.
+func InPlan(n *jsontree.Node, format string, args ...any) *Failure {
+	failure, place := failf(format, args...), n.KeyPlace()
+	failure.File = place.Name
+	failure.Line, _ = place.File.Position(place.Span.Start)
+	return failure
 }

@@ -134,7 +134,7 @@ func (c *connector) call(ctx context.Context, limit time.Duration, method string
 		case err != nil:
 			return nil, err
 		case !ok:
-			return nil, c.process.failure(fmt.Sprintf("%s did not return within %v%s", method, limit, c.silence()), "")
+			return nil, c.process.failure(fmt.Sprintf("%s did not return within %v%s", method, limit, c.silence()), "").as(Hung)
 		case reply.ID != c.lastID: // the late answer to a call that timed out
 		case reply.Error != nil:
 			return c.process.failure(*reply.Error, reply.Trace), c.missingDependency(reply.Trace)
@@ -275,7 +275,7 @@ func (c *connector) Do(ctx context.Context, step plan.Step) error {
 		var value any
 		thrown, err := c.call(ctx, max(step.Timeout, time.Second), "get", map[string]any{"property": name}, &value)
 		switch fault := c.judge(step, value); {
-		case err != nil || thrown == nil && fault == "":
+		case err != nil || step.Once || thrown == nil && fault == "":
 			return err
 		case time.Now().Before(deadline):
 		case thrown != nil:

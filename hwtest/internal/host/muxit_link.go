@@ -54,6 +54,7 @@ func (l *link) handle(s *Session, p *process, m muxitMessage) {
 	case "write":
 		var data []byte
 		if json.Unmarshal(m.Data, &data) == nil {
+			s.Wire.From(m.Trace)
 			_ = s.Wire.Write(data) // the wire reports a lost device, and the real host hides it from the driver
 		}
 	case "close":
@@ -69,4 +70,12 @@ func (l *link) close() {
 		l.stop()
 		<-l.stopped
 	}
+}
+
+// Plug tells the JavaScript shim whether connect is to fail. The other drivers learn it from their bridge.
+func (c *connector) Plug(_ context.Context, in bool) error {
+	if tier, _ := c.Package.Manifest.Get("tier").Int(); tier == 1 && c.process != nil {
+		c.process.send(show(map[string]any{"event": "plugged", "data": in}))
+	}
+	return nil
 }

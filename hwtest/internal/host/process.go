@@ -14,6 +14,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/driverlint/driverlint/internal/shape"
 )
 
 // Limits on what a driver may print.
@@ -173,6 +175,9 @@ func (p *process) watch(readers *sync.WaitGroup) {
 	close(p.exited)
 }
 
+// uncaught is how Python, Node.js, Lua and .NET end the output of a program that an error killed.
+var uncaught = shape.Match(`(?m)^Traceback \(most recent call last\):$|^Node\.js v\d|^stack traceback:$|^Unhandled exception|^  File ".*", line \d+`)
+
 // crash describes an exit that nobody asked for.
 func (p *process) crash() error {
 	output := p.output()
@@ -183,13 +188,16 @@ func (p *process) crash() error {
 	if cause := errorLine(output); cause != "" {
 		failure.Message += ": " + cause
 	}
+	if p.cmd.ProcessState.Exited() && !uncaught.Matches(output) {
+		failure.Kind = Quit
+	}
 	return failure
 }
 
 // failure adds the driver's output, and its line if the trace names one.
 func (p *process) failure(message, trace string) *Failure {
-	failure := &Failure{Message: message, Output: p.output()}
-	failure.File, failure.Line = p.session.locate(trace)
+	failure := p.session.At(trace, message)
+	failure.Output = p.output()
 	return failure
 }
 

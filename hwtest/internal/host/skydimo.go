@@ -29,7 +29,7 @@ func skydimoHost(p *lint.Package) (*Host, string) {
 	case protocol != plan.Serial && protocol != plan.HID:
 		return nil, fmt.Sprintf("hwtest has serial and HID devices, and this controller uses %s", protocol)
 	}
-	return &Host{Matches: skydimoMatches(manifest.Get("match")), Secrets: SecretsByName, Prepare: prepareSkydimo, New: newController}, ""
+	return &Host{Matches: skydimoMatches(manifest.Get("match")), Validates: true, Secrets: SecretsByName, Prepare: prepareSkydimo, New: newController}, ""
 }
 
 func skydimoMatches(match *jsontree.Node) []*plan.Device {
@@ -81,6 +81,7 @@ type controller struct {
 	callbacks map[string]any
 	busy      bool // a callback never returned
 	claimed   bool
+	gone      bool // the device was unplugged
 	identity  map[string]any
 	outputs   []*output
 	reads     int
@@ -105,14 +106,14 @@ func (c *controller) Checks() (start, inspect, stop []Check) {
 
 const luaMarker = "@driverlint "
 
-func (c *controller) onLine(p *process, line string) {
+func forward(messages chan<- luaMessage, p *process, line string) {
 	var message luaMessage
 	if encoded, ours := strings.CutPrefix(line, luaMarker); !ours || json.Unmarshal([]byte(encoded), &message) != nil {
 		p.log(line)
 		return
 	}
 	select {
-	case c.messages <- message:
+	case messages <- message:
 	case <-p.killed:
 	}
 }
@@ -121,7 +122,7 @@ func (c *controller) onLine(p *process, line string) {
 // after a short grace, because the driver cannot be shut down in the middle of a callback.
 func (c *controller) call(ctx context.Context, limit time.Duration, name string, args ...any) (any, error) {
 	if c.busy {
-		return nil, c.here("%s could not be called, since %s never returned", name, c.phase)
+		return nil, c.here("%s could not be called, since %s never returned", name, c.phase).as(Hung)
 	}
 	lenient, stop := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer stop(nil)
@@ -134,16 +135,17 @@ func (c *controller) call(ctx context.Context, limit time.Duration, name string,
 			return nil, err
 		}
 		if c.at = cmp.Or(message.At, c.at); !ok || time.Now().After(deadline) && !message.Done {
-			return nil, cmp.Or(context.Cause(ctx), error(c.here("%s did not return within %v%s", name, limit, c.silence())))
+			return nil, cmp.Or(context.Cause(ctx), error(c.here("%s did not return within %v%s", name, limit, c.silence()).as(Hung)))
 		}
 		if message.Call != "" {
 			bounded, cancel := context.WithDeadline(ctx, deadline)
+			c.Wire.From(c.at)
 			c.process.send(c.serve(bounded, message))
 			cancel()
 		}
 		if c.busy = !message.Done; message.Done && message.Error != "" {
 			text := string(fromLatin1(message.Error))
-			return nil, cmp.Or(context.Cause(ctx), error(c.process.failure(name+" raised an error: "+text, text+"\n"+message.At)))
+			return nil, cmp.Or(context.Cause(ctx), error(c.process.failure(name+" raised an error: "+text, text+"\n"+message.At).as(Raised)))
 		} else if message.Done {
 			return message.Value, context.Cause(ctx)
 		}
@@ -176,7 +178,8 @@ func (c *controller) load(ctx context.Context) (err error) {
 	if err := c.Wire.Open(ctx, 0); err != nil {
 		return err
 	}
-	if c.process, err = c.start(nil, c.onLine); err != nil {
+	messages := c.messages // a replug replaces it
+	if c.process, err = c.start(nil, func(p *process, line string) { forward(messages, p, line) }); err != nil {
 		return err
 	}
 	options := map[string]any{"methods": slices.Collect(maps.Keys(deviceMethods))}
@@ -239,34 +242,6 @@ func (c *controller) init(ctx context.Context) error {
 	return nil
 }
 
-const frameTime = time.Second / 60
-
-// frames sends dim colours, which cannot overload a power supply.
-func (c *controller) frames(ctx context.Context) error {
-	if c.callbacks["on_tick"] == nil {
-		return c.inCallback("on_init", "the controller has no on_tick, so it never sends a colour")
-	}
-	before, _ := c.Wire.Log()
-	const fewest, most = 3, 30 // some controllers send only every few ticks
-	for i := range most {
-		for _, out := range c.outputs {
-			out.colours = [][3]byte{{}}
-			out.colours[0][i%3] = 16
-		}
-		if _, err := c.call(ctx, c.Plan.Timeout, "on_tick", frameTime.Seconds()); err != nil {
-			return err
-		}
-		if log, _ := c.Wire.Log(); i+1 >= fewest && slices.ContainsFunc(log[len(before):], func(e device.Exchange) bool { return e.Sent }) {
-			return nil
-		}
-		time.Sleep(frameTime)
-	}
-	if !slices.ContainsFunc(c.outputs, func(out *output) bool { return out.Size > 0 }) {
-		return nil // there are no LEDs until the user sets a count
-	}
-	return c.inCallback("on_tick", "on_tick sent nothing to the device in %d frames", most)
-}
-
 func (c *controller) shutdown(ctx context.Context) error {
 	if !c.claimed {
 		return nil
@@ -276,6 +251,12 @@ func (c *controller) shutdown(ctx context.Context) error {
 }
 
 func (c *controller) Do(ctx context.Context, step plan.Step) error {
+	if c.gone {
+		return failf("the device is unplugged, so Core has no controller for it")
+	}
+	if step.Kind() == "measure" {
+		return c.measure(ctx, step)
+	}
 	for _, member := range step.Node.Members() {
 		out := c.output(member.Key)
 		if out == nil {

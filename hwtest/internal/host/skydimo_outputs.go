@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
-	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -142,14 +141,14 @@ func (c *controller) checkOutputs(context.Context) error {
 	for _, want := range c.Plan.Expect.Members() {
 		if got, isIdentity := c.identity[want.Key]; isIdentity {
 			if text, _ := c.Variables.Expand(plan.Written(want)); got != text {
-				return c.inPlan(want, "the %s is %s, but the plan expects %q", want.Key, show(got), text)
+				return InPlan(want, "the %s is %s, but the plan expects %q", want.Key, show(got), text)
 			}
 		}
 	}
 	for _, want := range c.Plan.Expect.Get("outputs").Members() {
 		out := c.output(want.Key)
 		if out == nil {
-			return c.inPlan(want, "the controller has no output %q; it has %s", want.Key, c.outputIDs())
+			return InPlan(want, "the controller has no output %q; it has %s", want.Key, c.outputIDs())
 		}
 		for _, field := range want.Members() {
 			got, present := out.fields[field.Key]
@@ -157,16 +156,9 @@ func (c *controller) checkOutputs(context.Context) error {
 				got, _ = pick(out.fields, "capabilities."+field.Key)
 			}
 			if !contains(got, c.value(field)) {
-				return c.inPlan(field, "the %s of the output %q is %s, but the plan expects %s", field.Key, out.ID, show(got), show(c.value(field)))
+				return InPlan(field, "the %s of the output %q is %s, but the plan expects %s", field.Key, out.ID, show(got), show(c.value(field)))
 			}
 		}
 	}
 	return nil
-}
-
-func (s *Session) inPlan(n *jsontree.Node, format string, args ...any) *Failure {
-	failure, place := failf(format, args...), n.KeyPlace()
-	failure.File = place.Name
-	failure.Line, _ = place.File.Position(place.Span.Start)
-	return failure
 }

@@ -126,14 +126,16 @@ func (s *Session) warnOfUnknown(action *jsontree.Node) {
 
 var secretName = shape.Match(`(?i)(password|passwd|passphrase|secret|token|api[_-]?key)$|^(?i:pin)$|_(?i:pin)$|[a-z]Pin$`)
 
-// SecretsByName returns the values whose keys say that they are secrets.
-func SecretsByName(settings map[string]any) []string {
-	var secrets []string
+// SecretsByName returns the values whose keys say that they are secrets. An inner key is as in "login.password".
+func SecretsByName(settings map[string]any) map[string]string {
+	secrets := map[string]string{}
 	for key, value := range settings {
 		if inner, ok := value.(map[string]any); ok {
-			secrets = append(secrets, SecretsByName(inner)...)
+			for innerKey, text := range SecretsByName(inner) {
+				secrets[key+"."+innerKey] = text
+			}
 		} else if text := Setting(value); secretName.Matches(key) && len(text) >= 4 { // a shorter "pin" is a wire
-			secrets = append(secrets, text)
+			secrets[key] = text
 		}
 	}
 	return secrets

@@ -44,7 +44,7 @@ func FuzzHexPattern(f *testing.F) {
 	f.Add("A5 ?? 0x00*2 FF01", []byte("-\xa5\n\x00\x00\xff\x01"), false)
 	f.Add("??*2", []byte("ab"), true)
 	f.Fuzz(func(t *testing.T, source string, data []byte, exact bool) {
-		hex, err := hexPattern(source)
+		hex, err := HexPattern(source)
 		if err != nil || len(hex.Bytes) > 500 {
 			return
 		}

@@ -3,7 +3,6 @@ package plan
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +19,7 @@ type parser struct {
 	// variables fill in the device and the patterns. The other values are filled in when they are used.
 	variables Variables
 	issues    []shape.Issue
+	memory    int // what the patterns and steps so far take
 }
 
 // Parse returns a file's plan and then its variants, or what is wrong with it.
@@ -39,11 +39,18 @@ func Parse(file *text.File, platform string, env func(string) (string, bool)) ([
 		return nil, issues
 	}
 	p := &parser{platform: platform, variables: Variables{Env: env}}
+	if variants := root.Get("variants").Members(); len(variants) > maxVariants {
+		p.fault(Invalid, variants[maxVariants].KeyPlace(), "move some to another plan, and name it with --plan", "the plan has more than the limit of %d variants", maxVariants)
+		return nil, p.issues
+	}
 	p.checkVariables(root, false)
 	plans := []*Plan{p.plan(DefaultVariant, root.Get)}
 	for _, variant := range root.Get("variants").Members() {
 		if variant.Key == DefaultVariant {
 			p.fault(Invalid, variant.KeyPlace(), "choose another name", "%q names the plan itself", DefaultVariant)
+		}
+		if p.memory > maxMemory {
+			break
 		}
 		plans = append(plans, p.plan(variant.Key, func(keys ...string) *jsontree.Node { return cmp.Or(variant.Get(keys...), root.Get(keys...)) }))
 	}
@@ -95,6 +102,9 @@ func (p *parser) plan(variant string, get func(...string) *jsontree.Node) *Plan 
 	plan.Simulator = p.simulator(get("simulator"), plan.Device)
 	for _, item := range get("background").Items() {
 		plan.Background = append(plan.Background, p.pattern(item))
+	}
+	for _, kind := range get("faults").Get("skip").Items() {
+		plan.SkippedFaults = append(plan.SkippedFaults, kind.Str())
 	}
 	names := map[string]bool{}
 	for _, item := range get("tests").Items() {
@@ -173,10 +183,17 @@ func (p *parser) pattern(n *jsontree.Node) *Pattern {
 		return textPattern("?")
 	}
 	form := forms[0]
+	size := 200
+	if form.Key == "regex" {
+		size += 3 * regexSize(p.text(form))
+	}
+	if !p.afford(form, size) {
+		return textPattern("?")
+	}
 	pattern, err := textPattern(p.text(form)), error(nil)
 	switch form.Key {
 	case "hex":
-		pattern, err = hexPattern(p.text(form))
+		pattern, err = HexPattern(p.text(form))
 	case "regex":
 		pattern, err = regexPattern(p.text(form))
 	}
@@ -187,8 +204,18 @@ func (p *parser) pattern(n *jsontree.Node) *Pattern {
 	if _, _, ok := pattern.Find(nil); ok {
 		p.fault(Invalid, form.Place(), "make it need at least one byte", "%s %s matches even when there are no bytes at all", form.Path(), form.Show())
 	}
+	p.afford(form, 2*len(pattern.Bytes))
 	pattern.Exact = n.Get("exact").True()
 	return pattern
+}
+
+// bytes reads what the device is to send.
+func (p *parser) bytes(n *jsontree.Node) []byte {
+	pattern := p.pattern(n)
+	if slices.Contains(pattern.Wild, true) {
+		p.fault(Invalid, n.Get("hex").Place(), "give each byte", "a reply cannot hold ??")
+	}
+	return pattern.Bytes
 }
 
 func (p *parser) simulator(list *jsontree.Node, device *Device) []Rule {
@@ -208,10 +235,7 @@ func (p *parser) simulator(list *jsontree.Node, device *Device) []Rule {
 			p.fault(Invalid, when.Place(), fmt.Sprintf("write open, or {text: %s}", when.Show()), "when %s is not an event", when.Show())
 		}
 		if reply := item.Get("reply"); !reply.Absent() {
-			pattern := p.pattern(reply)
-			if rule.Reply = pattern.Bytes; slices.Contains(pattern.Wild, true) {
-				p.fault(Invalid, reply.Get("hex").Place(), "give each byte", "a reply cannot hold ??")
-			}
+			rule.Reply = p.bytes(reply)
 		}
 		states[rule.Goto], rules = true, append(rules, rule)
 	}
@@ -221,76 +245,4 @@ func (p *parser) simulator(list *jsontree.Node, device *Device) []Rule {
 		}
 	}
 	return rules
-}
-
-// stepPlatforms says who can take each kind of step that not all can.
-var stepPlatforms = map[string][]string{
-	"action": {"muxit", "haptique"}, "get": {"muxit"}, "set": {"muxit"}, "state": {"haptique"}, "frame": {"skydimo"}, "resize": {"skydimo"},
-}
-
-func (p *parser) steps(list *jsontree.Node, device *Device) []Step {
-	var steps []Step
-	for _, item := range list.Items() {
-		kinds := slices.DeleteFunc(slices.Clone(item.Members()), func(m *jsontree.Node) bool { return m.Key == "timeout" })
-		if len(kinds) != 1 || kinds[0].Absent() {
-			p.fault(Invalid, item.Brace(), `start each step with its own "- ", and give it a value`, "%s must do exactly one thing", item.Path())
-			continue
-		}
-		n := kinds[0]
-		step := Step{Node: n, Timeout: p.duration(item.Get("timeout"), 2*time.Second)}
-		p.onlyFor(n, stepPlatforms[n.Key])
-		switch n.Key {
-		case "sent", "not_sent", "received":
-			if step.Pattern = p.pattern(n); device != nil && device.Direct {
-				p.fault(Unsupported, n.KeyPlace(), "remove the step, or access: direct", "with access: direct the runner sees no traffic, so %s cannot be checked", n.Key)
-			} else if device == nil && p.platform != "skydimo" {
-				p.fault(Unsupported, n.KeyPlace(), "describe the device", "the plan has no device, so %s cannot be checked", n.Key)
-			}
-		case "wait":
-			step.Timeout = p.duration(n, 0)
-		case "get":
-			var err error
-			if matches := n.Get("matches"); !matches.Absent() {
-				if step.Matches, err = regexp.Compile(p.text(matches)); err != nil {
-					p.fault(Invalid, matches.Place(), "use Go's RE2 syntax", "%s is not valid: %v", matches.Path(), err)
-				}
-			}
-		case "action":
-			if n.Get("returns") != nil && ExpectsFailure(n) {
-				p.fault(Invalid, n.Get("fails").KeyPlace(), "keep one", "an action either returns or fails")
-			}
-		case "shutdown":
-			if !n.True() {
-				p.fault(Invalid, n.Place(), "write true, or remove the step", "shutdown: false does nothing")
-			}
-		case "frame":
-			p.checkFrame(n)
-		}
-		steps = append(steps, step)
-	}
-	return steps
-}
-
-// ExpectsFailure reports whether an action step wants the action refused.
-func ExpectsFailure(action *jsontree.Node) bool {
-	return action.Get("fails").True() || action.Get("fails").Is(jsontree.String)
-}
-
-var colour = shape.Match(`^#[0-9A-Fa-f]{6}$`)
-
-func (p *parser) checkFrame(frame *jsontree.Node) {
-	lists := frame.Members()
-	if len(lists) == 0 {
-		lists = []*jsontree.Node{frame}
-	}
-	for _, list := range lists {
-		if len(list.Items()) == 0 {
-			p.fault(Invalid, list.KeyPlace(), `write a list such as ["#FF0000"]`, "%s has no colours", list.Path())
-		}
-		for _, item := range list.Items() {
-			if !colour.Matches(item.Str()) {
-				p.fault(Invalid, item.Place(), `write "#RRGGBB" in quotes: to YAML, # starts a comment`, "%s is not a colour", item.Path())
-			}
-		}
-	}
 }

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"io"
 	"regexp"
 	"strconv"
 	"strings"
@@ -17,7 +18,7 @@ type Pattern struct {
 	// Exact asks for one whole write or report.
 	Exact bool
 
-	search, whole *regexp.Regexp
+	search, start, whole *regexp.Regexp
 }
 
 const maxPattern = 1 << 20
@@ -26,7 +27,8 @@ func textPattern(text string) *Pattern {
 	return &Pattern{Bytes: []byte(text), Wild: make([]bool, len(text))}
 }
 
-func hexPattern(source string) (*Pattern, error) {
+// HexPattern reads bytes such as "A5 ?? 00*5".
+func HexPattern(source string) (*Pattern, error) {
 	p := &Pattern{}
 	for word := range strings.FieldsSeq(source) {
 		digits, repeat, repeats := strings.Cut(strings.TrimPrefix(word, "0x"), "*")
@@ -53,6 +55,9 @@ func regexPattern(source string) (p *Pattern, err error) {
 	p = &Pattern{Regex: source}
 	if p.search, err = regexp.Compile("(?s)" + source); err == nil {
 		p.whole, err = regexp.Compile(`(?s)\A(?:` + source + `)\z`)
+	}
+	if err == nil {
+		p.start, err = regexp.Compile(`(?s)\A(?:` + source + `)`)
 	}
 	return p, err
 }
@@ -104,4 +109,49 @@ func (p *Pattern) Likeness(data []byte) (n int) {
 		}
 	}
 	return n
+}
+
+// A Fit is how the start of a stream compares with a pattern.
+type Fit int
+
+// The fits, from worst to best. SoFar may become either of the others when more bytes come.
+const (
+	Not Fit = iota
+	SoFar
+	Whole
+)
+
+// Prefix compares the start of a stream with the pattern, and gives the length of a whole match.
+func (p *Pattern) Prefix(data []byte) (int, Fit) {
+	if p.start != nil {
+		reader := &byteReader{data: data}
+		if at := p.start.FindReaderIndex(reader); at != nil && at[1] > 0 {
+			return at[1], Whole
+		} else if reader.ended { // the matcher looks ahead a little, so this errs towards waiting
+			return 0, SoFar
+		}
+		return 0, Not
+	}
+	switch n := p.Agreement(data); n {
+	case len(p.Bytes):
+		return n, Whole
+	case len(data):
+		return 0, SoFar
+	}
+	return 0, Not
+}
+
+// A byteReader gives each byte as a character, and notes whether more were wanted.
+type byteReader struct {
+	data  []byte
+	ended bool
+}
+
+func (r *byteReader) ReadRune() (rune, int, error) {
+	if r.ended = len(r.data) == 0; r.ended {
+		return 0, 0, io.EOF
+	}
+	b := r.data[0]
+	r.data = r.data[1:]
+	return rune(b), 1, nil
 }

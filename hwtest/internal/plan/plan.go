@@ -3,6 +3,8 @@ package plan
 
 import (
 	"regexp"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
@@ -26,8 +28,10 @@ type Plan struct {
 	Timeout    time.Duration
 	Simulator  []Rule
 	Background []*Pattern
-	Tests      []Test
-	Teardown   []Step
+	// SkippedFaults are kinds that --faults is to leave out.
+	SkippedFaults []string
+	Tests         []Test
+	Teardown      []Step
 }
 
 // Empty returns the plan of a package that has none.
@@ -87,10 +91,23 @@ type Step struct {
 	// Pattern is set for sent, not_sent and received, Matches for a get that has one.
 	Pattern *Pattern
 	Matches *regexp.Regexp
+	Fault   *Fault
+	// Once makes a get read its property a single time, whatever the value.
+	Once bool
 }
 
 // Kind is the step's key, such as "action".
 func (s Step) Kind() string { return s.Node.Key }
+
+// Drives is false for a step that only checks or waits.
+func (s Step) Drives() bool {
+	return slices.Contains([]string{"action", "set", "frame", "resize", "shutdown"}, s.Kind()) || s.Frames() > 0
+}
+
+// Label names a step without its values, which may be secret.
+func (s Step) Label() string {
+	return strings.Join(strings.Fields(s.Kind()+" "+s.Node.First("name", "property").Str()), " ")
+}
 
 // Written is a scalar as the author wrote it, which keeps 0102 from becoming 66.
 func Written(n *jsontree.Node) string {

@@ -90,6 +90,8 @@ var stepShape = shape.Object(
 	field("sent", "the driver sends this", patternShape),
 	field("not_sent", "the driver does not send this", patternShape),
 	field("received", "the device sends this", patternShape),
+	field("measure", "take figures, and check their limits", measureShape),
+	field("fault", "make the device misbehave; the test never runs on hardware", faultShape),
 	field("wait", "do nothing for this long", duration),
 	field("timeout", "how long the step may take; the default is 2s", duration),
 )
@@ -101,7 +103,8 @@ var planFields = []shape.Field{
 	field("sdk", "the path of Muxit.Driver.Sdk.dll, from the plan", shape.Text()),
 	field("timeout", "how long the driver may take to start; the default is 10s", duration),
 	field("simulator", "the rules that --sim plays", shape.ArrayOf(ruleShape)),
-	field("background", "polling, which steps ignore", shape.ArrayOf(patternShape)),
+	field("background", "polling, which steps ignore and a replay answers any number of times", shape.ArrayOf(patternShape)),
+	field("faults", "what --faults does", shape.Object(field("skip", "the kinds to leave out", shape.ArrayOf(oneOf(SuiteKinds...))))),
 	field("expect", "what a Skydimo controller makes of the device", shape.Object(
 		field("claimed", "whether on_validate accepts it", truth),
 		field("manufacturer", "the manufacturer", scalar), field("model", "the model", scalar), field("serial_id", "the serial id", scalar),

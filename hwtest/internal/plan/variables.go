@@ -2,10 +2,14 @@ package plan
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
+	"github.com/driverlint/driverlint/internal/text"
+	"github.com/driverlint/driverlint/internal/yamltree"
 )
 
 // Variables fill in ${env.NAME}, ${env.NAME:-default} and ${device.path}, .host and .port.
@@ -61,6 +65,29 @@ func (v Variables) lookUp(env, fallback, device string) (string, error) {
 		return "", fmt.Errorf("the environment variable %s is not set, and has no default", env)
 	}
 	return strings.TrimPrefix(fallback, ":-"), nil
+}
+
+// Defaults returns the default that a plan gives each variable of the environment, leaving out any that it also uses without one.
+func Defaults(file *text.File) map[string]string {
+	defaults, required := map[string]string{}, map[string]bool{}
+	var visit func(*jsontree.Node)
+	visit = func(n *jsontree.Node) {
+		for _, rest := range strings.Split(strings.ReplaceAll(n.Str(), "$${", ""), "${")[1:] {
+			name, _, _ := strings.Cut(rest, "}")
+			if parts := variable.Groups(name); parts != nil && parts[2] != "" {
+				defaults[parts[1]] = strings.TrimPrefix(parts[2], ":-")
+			} else if parts != nil {
+				required[parts[1]] = true
+			}
+		}
+		for _, child := range slices.Concat(n.Items(), n.Members()) {
+			visit(child)
+		}
+	}
+	root, _ := yamltree.Parse(file) // Parse reports what is wrong
+	visit(root)
+	maps.DeleteFunc(defaults, func(name, _ string) bool { return required[name] })
+	return defaults
 }
 
 // Value returns a node as encoding/json would decode it, with the variables in its strings filled in.

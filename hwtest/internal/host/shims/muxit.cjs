@@ -45,6 +45,7 @@ const task = () => Object.freeze({});
 
 /** @type {{receive: (data: Buffer) => void, opened: () => void, closed: () => void} | null} */
 let active = null;
+let plugged = true;
 
 /**
  * @param {"serial" | "tcp"} protocol
@@ -65,6 +66,7 @@ function createTransport(protocol, address, options) {
       if (device?.protocol !== protocol || device.address !== address) {
         throw new Error(`cannot open ${address}: ${device ? `the device under test is ${device.address}` : "the plan has no device"}`);
       }
+      if (!plugged && protocol === "serial") throw new Error(`cannot open ${address}: there is no such device`);
       active = listener;
       send({ event: "open", baud: Math.trunc(Number(options.baudRate)) || 0 });
       if (protocol === "serial") {
@@ -77,7 +79,7 @@ function createTransport(protocol, address, options) {
     write(text) {
       if (typeof text !== "string") throw new TypeError("write takes a string");
       if (!transport.connected) throw new Error("the transport is not connected");
-      send({ event: "write", data: Buffer.from(text).toString("base64") });
+      send({ event: "write", data: Buffer.from(text).toString("base64"), trace: new Error().stack });
       return task();
     },
     query: (/** @type {unknown} */ text) => transport.write(text),
@@ -196,6 +198,7 @@ readline
   .on("close", () => process.exit(0))
   .on("line", (line) => {
     const { id, method, params, event, data, urgent } = JSON.parse(line);
+    if (event === "plugged") return void (plugged = data);
     if (event === "opened") return active?.opened();
     if (event === "closed") return active?.closed();
     if (event === "data") return active?.receive(Buffer.from(data, "base64"));
