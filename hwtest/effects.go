@@ -144,7 +144,7 @@ func (r *effectRunner) play(ctx context.Context, t *tally, scenario effect.Scena
 	if r.broken {
 		return nil, nil, skip(fmt.Sprintf("%q did not pass", effect.Defaults))
 	}
-	for _, layout := range effect.Layouts {
+	for _, layout := range scenario.Layouts {
 		outcome, err := r.effect.Play(ctx, scenario, layout)
 		if ctx.Err() != nil {
 			return nil, nil, skip(errCancelled.Error())

@@ -164,9 +164,9 @@ func TestEffectPreviewShowsEachLED(t *testing.T) {
 		color.RGBA
 	}{
 		{0, 10, 10, color.RGBA{1, 1, 3, 255}},
-		{1, 364, 50, color.RGBA{60, 60, 6, 255}},
-		{1, 10, 100, color.RGBA{16, 15, 6, 255}},
-		{79, 360, 280, color.RGBA{135, 15, 240, 255}},
+		{1, 245, 40, color.RGBA{60, 60, 6, 255}},
+		{1, 10, 78, color.RGBA{16, 15, 6, 255}},
+		{79, 240, 190, color.RGBA{135, 15, 240, 255}},
 	} {
 		if got := picture.Image[want.frame].At(want.x, want.y); got != want.RGBA {
 			t.Errorf("got %v, want %v", got, want)

@@ -22,8 +22,8 @@ const (
 
 // The picture's measures, in pixels.
 const (
-	panelWidth = 360
-	rowHeight  = 24
+	panelWidth = 240
+	rowHeight  = 16
 	margin     = 8
 )
 

@@ -14,8 +14,11 @@ import (
 // A Layout is an arrangement of LEDs.
 type Layout struct{ Width, Height int }
 
-// Layouts are what every scenario runs on. The matrix has odd sides, so that one LED is at its very centre.
+// Layouts are what a scenario runs on. The matrix has odd sides, so that one LED is at its very centre.
 var Layouts = []Layout{{1, 1}, {60, 1}, {15, 9}}
+
+// matrixOnly saves time where a scenario is about something else than the layout.
+var matrixOnly = Layouts[2:]
 
 func (l Layout) String() string {
 	switch {
@@ -51,8 +54,9 @@ type Input string
 
 // A Scenario is one life of an effect, from loading to shutdown.
 type Scenario struct {
-	Stages []Stage
-	Input  Input
+	Stages  []Stage
+	Input   Input
+	Layouts []Layout
 	// Film keeps the frame of each tick whose number it divides. Zero keeps none.
 	Film int
 }
@@ -84,6 +88,7 @@ func (params Params) Tests(captures bool) []Test {
 			test.Skip = fmt.Sprintf("there is no value to try but the default, for this param of kind %q", p.kind)
 		} else {
 			live.Stages = append(live.Stages, params.change(p.key, before, p.initial, needs))
+			live.Layouts = matrixOnly
 			changes.Scenarios = append(changes.Scenarios, live)
 			lowest, highest = append(lowest, setting{p.key, p.values[0]}), append(highest, setting{p.key, p.values[len(p.values)-1]})
 		}
@@ -118,7 +123,9 @@ func (params Params) inputs() Test {
 	}{{"absent", "captures that return nil"}, {"silent", "silence and black pictures"}, {"full", "full volume and white pictures"}} {
 		for _, choice := range choices {
 			scenario := params.once(short, choice...)
-			scenario.Input = input.name
+			if scenario.Input = input.name; choice != nil {
+				scenario.Layouts = matrixOnly
+			}
 			scenario.Stages[0].Label += ", given " + input.label
 			test.Scenarios = append(test.Scenarios, scenario)
 		}
@@ -152,7 +159,7 @@ func (params Params) once(pace Pace, settings ...setting) Scenario {
 	if len(labels) > 0 {
 		stage.Label = "with " + text.Clip(strings.Join(labels, ", "), 240)
 	}
-	return Scenario{Stages: []Stage{stage}}
+	return Scenario{Stages: []Stage{stage}, Layouts: Layouts}
 }
 
 func (params Params) change(key string, from, to any, needs []setting) Stage {

@@ -26,7 +26,7 @@ end
 
 local function place(info, line) return format('{"File":%s,"Line":%d}', quote(sub(info.source, 2)), line) end
 
-local function isEffects(info) return info.currentline > 0 and not ours[info.source] and sub(info.source, 1, 1) == "@" end
+local function isTheirs(info) return info.currentline > 0 and not ours[info.source] and sub(info.source, 1, 1) == "@" end
 
 -- The effect's own lines, from the innermost out.
 local function stack(most)
@@ -34,7 +34,7 @@ local function stack(most)
   for level = 2, 60 do
     local info = getinfo(level, "Sl")
     if not info or #places == most then break end
-    if isEffects(info) then places[#places + 1] = place(info, info.currentline) end
+    if isTheirs(info) then places[#places + 1] = place(info, info.currentline) end
   end
   return concat(places, ",")
 end
@@ -67,7 +67,7 @@ local function findLoop(text)
       depth = depth + 1
     end
     depth = depth + (isMain and 0 or 200)
-    if isEffects(info) and (depth < loop.depth or depth == loop.depth and line < loop.line) then
+    if isTheirs(info) and (depth < loop.depth or depth == loop.depth and line < loop.line) then
       loop.depth, loop.line, loop.place = depth, line, place(info, line)
     end
     loop.events = loop.events + 1
