@@ -220,7 +220,7 @@ function os.exit() shim.abort("exit", "calls os.exit, which would end Core itsel
 function math.randomseed(first, ...)
   if first == nil then return seed(run.seed, run.tick) end
   if type(first) == "number" and first % 1 ~= 0 then
-    note("Warning", "seed", "math.randomseed got a fraction, which raises an error in some releases of Lua 5.4; pass it through math.floor")
+    note("Warning", "seed", "math.randomseed got a fraction, which raises an error in Lua 5.4.4 and 5.4.8, and so may in Core; pass it through math.floor")
     first = abs(first) < 2 ^ 63 and floor(first) or 0
   end
   return seed(first, ...)
