@@ -111,7 +111,7 @@ func (f *finder) resolve(name string, isDir bool) string {
 	if f.opts.FS != nil {
 		return path.Join(f.workDir, name)
 	}
-	if !filepath.IsAbs(name) {
+	if name = vfs.Plain(name); !filepath.IsAbs(name) {
 		name = f.workDir + "/" + name
 	}
 	dir, base := name, ""

@@ -59,7 +59,7 @@ func (j *job) addReleaseFlag(flags *pflag.FlagSet) {
 
 // prepare reads what the job depends on, so that a fault there shows before any work is done.
 func (a *app) prepare(j *job, paths []string) (err error) {
-	if j.paths, j.config = paths, (&config.Config{}); len(paths) == 0 {
+	if j.paths, j.config = vfs.Wildcards(paths), (&config.Config{}); len(paths) == 0 {
 		j.paths = []string{"."}
 	}
 	if name := cmp.Or(j.configFile, config.Find(j.read)); name != "" {

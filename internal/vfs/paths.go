@@ -9,7 +9,7 @@ import (
 
 // Real returns an absolute path with the links in it resolved, as far as it exists.
 func Real(name string) string {
-	if !filepath.IsAbs(name) {
+	if name = Plain(name); !filepath.IsAbs(name) {
 		dir, _ := os.Getwd() // on failure the name stays relative, and opening it reports the cause
 		if resolved, err := filepath.EvalSymlinks(dir); err == nil {
 			name = filepath.Join(resolved, name)
