@@ -10,6 +10,8 @@ import (
 const (
 	// maxCode bounds the source that is parsed for one package. A syntax tree can be a hundred times its size.
 	maxCode = 4 << 20
+	// maxText bounds the sum of the text files that are read for one package.
+	maxText = 64 << 20
 	// maxFindings bounds what one rule reports for one package.
 	maxFindings = 10_000
 )
@@ -58,6 +60,14 @@ func (p *Package) Skip(at text.Place, reason string) {
 
 // Skips returns the source that the rules so far have passed over.
 func (p *Package) Skips() []Skip { return budgetOf(p).skips }
+
+// hasRoomFor reports whether one more text file may be read. If not, that is a Problem.
+func (p *Package) hasRoomFor(name string) bool {
+	if p.textSize > maxText && p.Dir.Find(name).Present() {
+		p.problem(name, fmt.Sprintf("cannot read the file: the package's text files are larger in all than the limit of %d MiB", maxText>>20))
+	}
+	return p.textSize <= maxText
+}
 
 // flooded counts a finding of the present rule, and reports whether it is one too many.
 // That is a Problem, since what is dropped might have failed the run.

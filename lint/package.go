@@ -60,6 +60,7 @@ type Package struct {
 	documents      map[string]*jsontree.Document
 	memos          []any // by the number that Memo gives out
 	problems       []Problem
+	textSize       int      // the bytes that Text has read
 	lastRead       string   // the file to name if a rule crashes
 	damaged        []string // the archive's entries that could not be unpacked
 }
@@ -100,8 +101,9 @@ func (p *Package) decode(name string) *text.File {
 	buffer := buffers.Get().(*[64 << 10]byte)
 	defer buffers.Put(buffer)
 	raw, ok := p.replaced(name)
-	if !ok {
+	if !ok && p.hasRoomFor(name) {
 		raw, ok = p.read(buffer[:], p.Dir, name, maxTextSize)
+		p.textSize += len(raw)
 	}
 	if !ok {
 		return nil
@@ -252,7 +254,7 @@ func Memo[T any](compute func(*Package) T) func(*Package) T {
 
 // release drops what was read, so that memory does not grow with the number of packages.
 func (p *Package) release() {
-	p.texts, p.documents, p.memos = nil, nil, nil
+	p.texts, p.documents, p.memos, p.textSize = nil, nil, nil, 0
 	p.Manifest.Fold()
 	if p.Archive != nil {
 		p.Archive.Release()

@@ -2,6 +2,7 @@ package vfs
 
 import (
 	"errors"
+	"io"
 	"os"
 	"path"
 	"path/filepath"
@@ -48,7 +49,8 @@ type Reader func(name string, limit int64) ([]byte, error)
 
 // ReadNamed reads a file that the user named. Its error is the bare cause.
 func ReadNamed(name string, limit int64) ([]byte, error) {
-	switch info, err := os.Stat(name); {
+	info, err := os.Stat(name)
+	switch {
 	case err != nil:
 		return nil, Cause(err)
 	case !info.Mode().IsRegular():
@@ -56,6 +58,12 @@ func ReadNamed(name string, limit int64) ([]byte, error) {
 	case info.Size() > limit:
 		return nil, &TooLargeError{limit}
 	}
-	data, err := os.ReadFile(name)
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, Cause(err)
+	}
+	defer file.Close()
+	data := make([]byte, info.Size()) // and no more: a link may lead to a file in /proc that never ends
+	_, err = io.ReadFull(file, data)
 	return data, Cause(err)
 }

@@ -95,11 +95,14 @@ func (pr *project) findSources(p *lint.Package) {
 	})
 }
 
+// plainMarks escapes what is special only to doublestar, where braces can take exponential time.
+var plainMarks = strings.NewReplacer("{", `\{`, "}", `\}`, "[", `\[`, "]", `\]`)
+
 // compiles plays the Compile items through in order. Where one may or may not apply, the file counts.
 func compiles(name string, included bool, items []*msbuild.Element) bool {
 	matches := func(globs string) bool {
 		return slices.ContainsFunc(strings.Split(globs, ";"), func(glob string) bool {
-			return doublestar.MatchUnvalidated(strings.ToLower(vfs.Clean(strings.TrimSpace(glob))), strings.ToLower(name))
+			return doublestar.MatchUnvalidated(plainMarks.Replace(strings.ToLower(vfs.Clean(strings.TrimSpace(glob)))), strings.ToLower(name))
 		})
 	}
 	for _, item := range items {

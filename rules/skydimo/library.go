@@ -33,7 +33,7 @@ var builtLibraries = lint.Memo(func(p *lint.Package) []builtLibrary {
 	var libraries []builtLibrary
 	for _, entry := range inside(entries(p.Manifest)) {
 		name := vfs.Clean(entry.Str())
-		if _, found := p.Product(name); found.Status != vfs.File || wrongLanguage(p.Manifest, entry) {
+		if _, found := p.Product(name); !found.Present() || wrongLanguage(p.Manifest, entry) {
 			continue
 		}
 		if data, ok := p.ReadProduct(name); ok && !lfs.IsPointer(data) {
