@@ -39,11 +39,13 @@ func (f *finder) listings(dir *vfs.Dir) []*Package {
 			if platform.Registry == nil || len(names) == 0 {
 				continue
 			}
+			taken := map[string]bool{}
 			for _, name := range platform.Registry.Recognize(probe, names) {
 				file := &Package{Path: f.display(dir.Join(name)), Dir: dir, Listing: true, overlay: f.opts.Overlay, offers: platform}
 				found = append(found, file.claimed(platform.Registry.Platform, Claim{Manifest: name}))
-				names = slices.DeleteFunc(slices.Clone(names), func(other string) bool { return other == name })
+				taken[name] = true
 			}
+			names = slices.DeleteFunc(names, func(name string) bool { return taken[name] })
 		}
 		return found
 	})

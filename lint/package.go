@@ -54,8 +54,8 @@ type Package struct {
 	overlay        map[string][]byte
 	firstInArchive bool
 	hash           func() string
-	offers         *Platform  // of a listing's subjects
-	nested         []*vfs.Dir // the folders of other packages inside this one
+	offers         *Platform         // of a listing's subjects
+	nested         map[*vfs.Dir]bool // the folders of other packages inside this one
 	texts          map[string]*text.File
 	documents      map[string]*jsontree.Document
 	memos          []any // by the number that Memo gives out
@@ -210,7 +210,7 @@ func (p *Package) problem(name, message string) {
 // Walk visits the package's own files and folders: not git's, and not those of packages inside it.
 func (p *Package) Walk(visit func(name string, entry fs.DirEntry) bool) {
 	p.Dir.Walk(func(name string, entry fs.DirEntry) bool {
-		if entry.Name() == ".git" || entry.IsDir() && len(p.nested) > 0 && slices.Contains(p.nested, p.Dir.Sub(name)) {
+		if entry.Name() == ".git" || entry.IsDir() && len(p.nested) > 0 && p.nested[p.Dir.Sub(name)] {
 			return false
 		}
 		return visit(name, entry)

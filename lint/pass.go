@@ -2,7 +2,6 @@ package lint
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
@@ -28,11 +27,7 @@ type Site interface{ Place() text.Place }
 func (p *Pass) Sound(n *jsontree.Node) bool { return p.schema.Sound(n) }
 
 // Faulted reports whether the schema's rules report this value or its key, even if it is null.
-func (p *Pass) Faulted(n *jsontree.Node) bool {
-	return slices.ContainsFunc(p.schema.Issues, func(issue shape.Issue) bool {
-		return issue.Place.Span == n.Span() || issue.Place.Span == n.KeyPlace().Span
-	})
-}
+func (p *Pass) Faulted(n *jsontree.Node) bool { return p.schema.Faulted(n) }
 
 // Home is where a finding about the package as a whole sits.
 func (p *Pass) Home() text.Place {
@@ -49,7 +44,7 @@ func (p *Pass) Sharing(key string, keys func(*Package) []string) []*Package {
 }
 
 // Checking reports whether a package is linted in this run, and not only compared with.
-func (p *Pass) Checking(other *Package) bool { return slices.Contains(p.run.checked, other) }
+func (p *Pass) Checking(other *Package) bool { return p.run.checked[other] }
 
 // maxMessage keeps a huge value from flooding the output.
 const maxMessage = 600

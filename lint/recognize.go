@@ -140,7 +140,10 @@ func (f *finder) settle(packages []*Package) []*Package {
 		kept = append(kept, p)
 		for dir := p.Dir.Parent(); dir != nil; dir = dir.Parent() {
 			for _, outer := range byDir[dir] {
-				outer.nested = append(outer.nested, p.Dir)
+				if outer.nested == nil {
+					outer.nested = map[*vfs.Dir]bool{}
+				}
+				outer.nested[p.Dir] = true
 			}
 		}
 	}

@@ -10,14 +10,18 @@ import (
 )
 
 type run struct {
-	opts              Options
-	checked, packages []*Package
-	indexes           sync.Map // *Rule to func() map[string][]*Package
+	opts     Options
+	packages []*Package
+	checked  map[*Package]bool
+	indexes  sync.Map // *Rule to func() map[string][]*Package
 }
 
 // Run applies the rules to packages that Find returned, several at once.
 func Run(packages []*Package, opts Options) *Result {
-	r := &run{opts: opts, checked: packages, packages: packages}
+	r := &run{opts: opts, packages: packages, checked: make(map[*Package]bool, len(packages))}
+	for _, p := range packages {
+		r.checked[p] = true
+	}
 	if opts.Peers != nil {
 		r.packages = opts.Peers
 	}

@@ -27,13 +27,12 @@ func (a *app) hookCommand() *cobra.Command {
 			}
 			objects := repo.Objects()
 			defer objects.Close()
-			if l.change, err = hookChange(repo); err != nil {
-				return err
+			touched := git.Ask(func() (*change, error) { return hookChange(repo) })
+			files, filesErr := hookFiles(repo, objects, l.fix)
+			if l.change, err = touched(); err != nil || filesErr != nil {
+				return cmp.Or(err, filesErr)
 			}
-			if l.files, err = hookFiles(repo, objects, l.fix); err != nil {
-				return err
-			}
-			l.workDir = repo.Prefix
+			l.files, l.workDir = files, repo.Prefix
 			if premiumOnly {
 				return a.premiumStatus(&l.job, &l.output, paths, true)
 			}

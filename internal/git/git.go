@@ -2,13 +2,13 @@
 package git
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/driverlint/driverlint/internal/vfs"
 )
@@ -50,17 +50,25 @@ func (r *Repo) command(args ...string) *exec.Cmd {
 }
 
 func (r *Repo) run(args ...string) (string, error) {
-	var stderr bytes.Buffer
+	var stdout, stderr strings.Builder
 	cmd := r.command(args...)
-	cmd.Stderr = &stderr
-	out, err := cmd.Output()
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	err := cmd.Run()
 	if message, _, _ := strings.Cut(stderr.String(), "\n"); err != nil && message != "" {
 		err = errors.New(strings.TrimPrefix(message, "fatal: "))
 	}
 	if err != nil {
 		return "", fmt.Errorf("git %s: %w", args[0], err)
 	}
-	return string(out), nil
+	return stdout.String(), nil
+}
+
+// Ask starts a question to git, and returns the function that waits for its answer.
+// Each git process reads the whole index, so in a large repository they should overlap.
+func Ask[T any](question func() (T, error)) func() (T, error) {
+	answer := sync.OnceValues(question)
+	go func() { _, _ = answer() }()
+	return answer
 }
 
 func (r *Repo) line(args ...string) (string, error) {

@@ -1,7 +1,7 @@
 package git
 
 import (
-	"bytes"
+	"cmp"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,9 +14,10 @@ import (
 
 // An Index is a file system of the files that git tracks, so that one which was never added is missing.
 type Index struct {
-	root    string
-	entries []indexEntry // sorted by path
-	objects *Objects
+	root       string
+	entries    []indexEntry // sorted by path
+	submodules map[string]bool
+	objects    *Objects
 	// edited, if it is not nil, holds the only files that are read from git rather than from the work tree.
 	edited map[string]bool
 }
@@ -30,18 +31,16 @@ const (
 
 // Index lists the tracked files. Their content is what is staged if objects is given, and the work tree's otherwise.
 func (r *Repo) Index(objects *Objects) (*Index, error) {
-	lines, err := r.list("ls-files", "--stage", "-z")
-	if err != nil {
-		return nil, err
-	}
-	x := &Index{root: r.Root, objects: objects, entries: make([]indexEntry, 0, len(lines))}
-	for _, line := range lines {
-		info, path, _ := strings.Cut(line, "\t")
-		if last := len(x.entries) - 1; last < 0 || x.entries[last].path != path { // a conflict lists a path several times
-			x.entries = append(x.entries, indexEntry{path, info[:len(linkMode)], info[len(linkMode)+1 : len(info)-2]})
+	absentees := Ask(func() ([]string, error) { return r.absent(objects != nil) })
+	out, listErr := r.run("ls-files", "--stage", "-z")
+	x := &Index{root: r.Root, objects: objects, submodules: map[string]bool{}, entries: make([]indexEntry, 0, strings.Count(out, "\x00"))}
+	for line := range strings.SplitSeq(out, "\x00") {
+		info, path, ok := strings.Cut(line, "\t")
+		if last := len(x.entries) - 1; ok && (last < 0 || x.entries[last].path != path) { // a conflict lists a path several times
+			x.add(indexEntry{path, info[:len(linkMode)], info[len(linkMode)+1 : len(info)-2]})
 		}
 	}
-	absent, err := r.absent(objects != nil)
+	absent, err := absentees()
 	if len(absent) > 0 {
 		slices.Sort(absent)
 		x.entries = slices.DeleteFunc(x.entries, func(e indexEntry) bool {
@@ -49,7 +48,7 @@ func (r *Repo) Index(objects *Objects) (*Index, error) {
 			return found
 		})
 	}
-	return x, err
+	return x, cmp.Or(listErr, err)
 }
 
 // PreferWorkTree reads from the work tree the files that have no unstaged edits, so that a fix can be written back.
@@ -65,10 +64,10 @@ func (r *Repo) PreferWorkTree(x *Index) error {
 // Tree is Index for a commit.
 func (r *Repo) Tree(commit string, objects *Objects) (*Index, error) {
 	lines, err := r.list("ls-tree", "-r", "-z", commit)
-	x := &Index{root: r.Root, objects: objects}
+	x := &Index{root: r.Root, objects: objects, submodules: map[string]bool{}}
 	for _, line := range lines {
 		info, path, _ := strings.Cut(line, "\t")
-		x.entries = append(x.entries, indexEntry{path, info[:len(linkMode)], info[strings.LastIndexByte(info, ' ')+1:]})
+		x.add(indexEntry{path, info[:len(linkMode)], info[strings.LastIndexByte(info, ' ')+1:]})
 	}
 	return x, err
 }
@@ -99,15 +98,28 @@ func (x *Index) onDisk(name string) string { return filepath.Join(x.root, name) 
 // inSubmodule reports whether a path is another repository's, which only the work tree has.
 func (x *Index) inSubmodule(name string) bool {
 	for end := len(name); end > 0; end = strings.LastIndexByte(name[:end], '/') {
-		if i, found := x.search(name[:end]); found {
-			return x.entries[i].mode == submoduleMode
+		if x.submodules[name[:end]] {
+			return true
 		}
 	}
 	return false
 }
 
+func (x *Index) add(e indexEntry) {
+	if x.entries = append(x.entries, e); e.mode == submoduleMode {
+		x.submodules[e.path] = true
+	}
+}
+
 func (x *Index) item(e indexEntry) *vfs.Item {
-	return &vfs.Item{Path: e.path, Kind: map[string]fs.FileMode{linkMode: fs.ModeSymlink, submoduleMode: fs.ModeDir}[e.mode]}
+	item := &vfs.Item{Path: e.path}
+	switch e.mode {
+	case linkMode:
+		item.Kind = fs.ModeSymlink
+	case submoduleMode:
+		item.Kind = fs.ModeDir
+	}
+	return item
 }
 
 // ReadDir implements fs.ReadDirFS.
@@ -120,13 +132,16 @@ func (x *Index) ReadDir(name string) ([]fs.DirEntry, error) {
 		prefix = ""
 	}
 	var entries []fs.DirEntry
-	for i, _ := x.search(prefix); i < len(x.entries) && strings.HasPrefix(x.entries[i].path, prefix); {
-		if sub, _, deeper := strings.Cut(x.entries[i].path[len(prefix):], "/"); deeper {
-			entries = append(entries, &vfs.Item{Path: prefix + sub, Kind: fs.ModeDir})
-			i, _ = x.search(prefix + sub + "0") // "0" follows "/"
+	start, _ := x.search(prefix)
+	for rest := x.entries[start:]; len(rest) > 0 && strings.HasPrefix(rest[0].path, prefix); {
+		if end := strings.IndexByte(rest[0].path[len(prefix):], '/'); end >= 0 {
+			sub := rest[0].path[:len(prefix)+end+1]
+			entries = append(entries, &vfs.Item{Path: strings.TrimSuffix(sub, "/"), Kind: fs.ModeDir})
+			for len(rest) > 0 && strings.HasPrefix(rest[0].path, sub) {
+				rest = rest[1:]
+			}
 		} else {
-			entries = append(entries, x.item(x.entries[i]))
-			i++
+			entries, rest = append(entries, x.item(rest[0])), rest[1:]
 		}
 	}
 	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
@@ -160,10 +175,13 @@ func (x *Index) ReadLink(name string) (string, error) {
 func (x *Index) Open(name string) (fs.File, error) {
 	i, found := x.search(name)
 	if found && x.objects != nil && (x.edited == nil || x.edited[name]) {
+		if data, same := readIfBlob(x.onDisk(name), x.entries[i].id); same {
+			return newBlob(name, data), nil
+		}
 		data, err := x.objects.Read(x.entries[i].id)
 		// Git stages a pointer for a file under LFS, and the commit stands for the real content.
 		if _, onDiskErr := os.Stat(x.onDisk(name)); err != nil || !lfs.IsPointer(data) || onDiskErr != nil {
-			return &blob{bytes.NewReader(data), &vfs.Item{Path: name, Length: int64(len(data))}}, err
+			return newBlob(name, data), err
 		}
 	}
 	if info, err := os.Lstat(x.onDisk(name)); err != nil || !info.Mode().IsRegular() {
@@ -171,12 +189,3 @@ func (x *Index) Open(name string) (fs.File, error) {
 	}
 	return os.Open(x.onDisk(name))
 }
-
-type blob struct {
-	*bytes.Reader
-	info fs.FileInfo
-}
-
-func (b *blob) Stat() (fs.FileInfo, error) { return b.info, nil }
-
-func (*blob) Close() error { return nil }

@@ -9,7 +9,12 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/driverlint/driverlint/internal/vfs"
 )
+
+// maxBlob is the size of the largest file that a rule reads.
+const maxBlob = 256 << 20
 
 // Objects reads blobs through one git process, which starts on first use. It is safe for concurrent use.
 type Objects struct {
@@ -48,6 +53,10 @@ func (o *Objects) Read(name string) ([]byte, error) {
 	if err != nil {
 		return nil, fs.ErrNotExist
 	}
+	if size > maxBlob {
+		o.stop()
+		return nil, &vfs.TooLargeError{Limit: maxBlob}
+	}
 	data := make([]byte, size+len("\n"))
 	_, err = io.ReadFull(o.replies, data)
 	return data[:size], err
@@ -68,6 +77,12 @@ func (o *Objects) start() error {
 	}
 	o.cmd, o.requests, o.replies = cmd, requests, bufio.NewReader(replies)
 	return nil
+}
+
+// stop ends the process in the middle of a reply. The next Read starts another.
+func (o *Objects) stop() {
+	_ = o.cmd.Process.Kill() // it may have ended
+	o.Close()
 }
 
 // Close ends the process.

@@ -102,10 +102,11 @@ func (s *Script) namedTwice(field string) bool {
 }
 
 func (s *Script) unpacks(n ast.Node, name string) bool {
-	if _, inPattern := s.Parent(n).(*ast.ObjectPattern); !inPattern {
+	if s.patternKey(n) != name {
 		return false
 	}
-	return s.patternKey(n) == name
+	_, inPattern := s.Parent(n).(*ast.ObjectPattern)
+	return inPattern
 }
 
 // patternKey returns the field that a part of a destructuring pattern takes, or "".

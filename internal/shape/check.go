@@ -32,6 +32,25 @@ type Issue struct {
 type Result struct {
 	Issues []Issue
 	faulty map[*jsontree.Node]bool
+	// misspellings holds the indexes of the issues that TakeMisspelling can take.
+	misspellings map[absence][]int
+	spans        map[text.Span]bool // of the issues, once Faulted has asked
+}
+
+type absence struct {
+	object *jsontree.Node
+	name   string
+}
+
+// Faulted reports whether an issue is on this value or its key.
+func (r *Result) Faulted(n *jsontree.Node) bool {
+	if r.spans == nil {
+		r.spans = map[text.Span]bool{}
+		for i := range r.Issues {
+			r.spans[r.Issues[i].Place.Span] = true
+		}
+	}
+	return r.spans[n.Span()] || r.spans[n.KeyPlace().Span]
 }
 
 // Sound reports whether a value is present and has no issue of its own, so that
@@ -81,7 +100,11 @@ func (c *checker) value(s *Shape, n *jsontree.Node, typeRule string) {
 	case len(s.Fields) > 0 && n.Is(jsontree.Object):
 		c.object(s, n, typeRule)
 	case s.Each != nil:
-		for _, child := range slices.Concat(n.Items(), n.Members()) {
+		children := n.Items()
+		if children == nil {
+			children = n.Members()
+		}
+		for _, child := range children {
 			c.value(s.Each, child, typeRule)
 		}
 	}

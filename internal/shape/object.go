@@ -130,6 +130,13 @@ func (c *checker) unknown(s *Shape, object, member *jsontree.Node) *Field {
 			issue.Hint = "use " + text.Join(s.names(), "or")
 		}
 	}
+	if issue.Rule == MisspeltField {
+		if c.misspellings == nil {
+			c.misspellings = map[absence][]int{}
+		}
+		meant := absence{object, issue.meant}
+		c.misspellings[meant] = append(c.misspellings[meant], len(c.Issues))
+	}
 	c.Issues = append(c.Issues, issue)
 	return field
 }
@@ -144,11 +151,11 @@ func Misspelt(object *jsontree.Node, name string) bool {
 
 // TakeMisspelling removes and returns the issue of a member that was meant to have this name.
 func (r *Result) TakeMisspelling(object *jsontree.Node, name string) (issue Issue, written string, ok bool) {
-	for i := range r.Issues {
-		if issue := r.Issues[i]; issue.Rule == MisspeltField && issue.meant == name && issue.misspelt.Parent == object {
-			r.Issues[i].Rule = ""
-			return issue, issue.misspelt.Key, true
-		}
+	waiting := r.misspellings[absence{object, name}]
+	if len(waiting) == 0 {
+		return Issue{}, "", false
 	}
-	return Issue{}, "", false
+	issue = r.Issues[waiting[0]]
+	r.Issues[waiting[0]].Rule, r.misspellings[absence{object, name}] = "", waiting[1:]
+	return issue, issue.misspelt.Key, true
 }

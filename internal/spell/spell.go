@@ -21,6 +21,22 @@ func Nearest(word string, candidates []string) string {
 	return best
 }
 
+// A Guesser is for the hints of a rule whose findings and candidates can both be many.
+// It stops guessing after far more comparisons than a real package needs.
+type Guesser struct{ spent int }
+
+// Spent reports whether it has stopped.
+func (g *Guesser) Spent() bool { return g.spent > 100_000 }
+
+// Nearest is the function of that name, or "" once the Guesser is spent.
+func (g *Guesser) Nearest(word string, candidates []string) string {
+	if g.Spent() {
+		return ""
+	}
+	g.spent += len(candidates)
+	return Nearest(word, candidates)
+}
+
 // Same reports whether two words differ only in letter case and separators.
 func Same(a, b string) bool { return fold(a) == fold(b) }
 

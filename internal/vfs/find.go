@@ -5,7 +5,9 @@ import (
 	"io/fs"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
+	"unicode"
 )
 
 // A Status says what a name stands for.
@@ -88,13 +90,37 @@ func below(dir, name string) string {
 	return dir + "/" + name
 }
 
+// entryFold returns the first entry whose name differs at most in case, or nil.
 func (d *Dir) entryFold(name string) fs.DirEntry {
+	const fewEnoughToScan = 64
+	if len(d.Entries()) > fewEnoughToScan {
+		type key struct{}
+		return Once(d, key{}, d.byFoldedName)[foldCase(name)]
+	}
 	for _, entry := range d.Entries() {
 		if strings.EqualFold(entry.Name(), name) {
 			return entry
 		}
 	}
 	return nil
+}
+
+func (d *Dir) byFoldedName() map[string]fs.DirEntry {
+	entries := make(map[string]fs.DirEntry, len(d.Entries()))
+	for _, entry := range slices.Backward(d.Entries()) {
+		entries[foldCase(entry.Name())] = entry
+	}
+	return entries
+}
+
+// foldCase gives one text for all that strings.EqualFold takes for equal: each letter becomes the least of its cases.
+func foldCase(name string) string {
+	return strings.Map(func(r rune) rune {
+		for unicode.SimpleFold(r) > r {
+			r = unicode.SimpleFold(r)
+		}
+		return unicode.SimpleFold(r)
+	}, name)
 }
 
 func (d *Dir) resolve(name string, entry fs.DirEntry, links *int) Found {

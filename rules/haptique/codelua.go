@@ -126,11 +126,7 @@ func luaHolder(parent, value lua.Node) (name string) {
 			}
 		}
 	case *lua.Table:
-		for _, field := range parent.Fields {
-			if field.Value == value && field.Key != nil {
-				name, _ = lua.StringOf(field.Key)
-			}
-		}
+		name = parent.KeyOf(value)
 	}
 	return name
 }

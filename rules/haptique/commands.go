@@ -9,6 +9,7 @@ import (
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/spell"
+	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -109,11 +110,15 @@ var commandUnhandled = &lint.Rule{
 		if present == 0 && readsCommands && !c.compares || c.reflects && present <= len(absent) {
 			return
 		}
+		var guesser spell.Guesser
 		for _, key := range absent {
 			draft := pass.Reportf(key, "the command %s appears nowhere in %q, so users are offered a command that nothing handles", key.Show(), c.file.Name).
 				Hintf("handle it in the driver, or remove it from commands")
+			if guesser.Spent() {
+				continue
+			}
 			if at := slices.IndexFunc(c.literals, func(l literal) bool {
-				return len(l.text) < 100 && !known[l.text] && spell.Nearest(l.text, []string{key.Str()}) != ""
+				return guesser.Nearest(text.Clip(l.text, 100), []string{key.Str()}) != "" && len(l.text) < 100 && !known[l.text]
 			}); at >= 0 {
 				near := c.literals[at]
 				draft.Hintf("the code has %q; use one spelling in both", near.text).See(c.file.At(near.span), "the other spelling")

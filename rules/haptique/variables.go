@@ -40,12 +40,18 @@ func compareEnv(pass *lint.Pass) envGap {
 		read[r.name], optional[r.name] = true, optional[r.name] || r.optional || r.holder != "" && c.tested[r.holder]
 	}
 	u, done := pairEnvMap(pass), map[string]bool{}
+	stray, endings := map[*jsontree.Node]bool{}, suffixes{}
+	explained := map[string]bool{}
+	for _, n := range slices.Concat(u.keys, u.entries) {
+		stray[n], explained[n.Key] = true, true
+		endings.add(fold(n.Str()))
+	}
 	var unread []*jsontree.Node
 	for _, target := range envMap.Members() {
 		if !portableName.Matches(target.Str()) {
 			return gap // another rule asks for a new name
 		}
-		if !read[target.Str()] && !done[target.Str()] && !provided.Matches(target.Str()) && !slices.Contains(u.entries, target) && len(unread) < 100 {
+		if !read[target.Str()] && !done[target.Str()] && !provided.Matches(target.Str()) && !stray[target] && len(unread) < 100 {
 			unread = append(unread, target)
 		}
 		done[target.Str()] = true
@@ -54,8 +60,7 @@ func compareEnv(pass *lint.Pass) envGap {
 	selfServed := c.ownEnv || slices.ContainsFunc(c.libraries, func(l library) bool { return strings.Contains(l.name, "dotenv") })
 	for _, r := range c.reads {
 		// A property that is not in envMap, or an entry that is back to front, has its own finding.
-		explained := func(n *jsontree.Node) bool { return n.Key == r.name || strings.HasSuffix(fold(r.name), fold(n.Str())) }
-		if done[r.name] || selfServed || provided.Matches(r.name) || slices.ContainsFunc(u.keys, explained) || slices.ContainsFunc(u.entries, explained) {
+		if done[r.name] || selfServed || provided.Matches(r.name) || explained[r.name] || endings.end(fold(r.name)) {
 			continue
 		}
 		done[r.name] = true
@@ -71,6 +76,26 @@ func compareEnv(pass *lint.Pass) envGap {
 	}
 	gap.unread = unread
 	return gap
+}
+
+// suffixes holds words by their length.
+type suffixes map[int]map[string]bool
+
+func (s suffixes) add(word string) {
+	if s[len(word)] == nil {
+		s[len(word)] = map[string]bool{}
+	}
+	s[len(word)][word] = true
+}
+
+// end reports whether one of them ends a name.
+func (s suffixes) end(name string) bool {
+	for length, words := range s {
+		if length <= len(name) && words[name[len(name)-length:]] {
+			return true
+		}
+	}
+	return false
 }
 
 // mayRead reports whether a variable could be read in a way that the code does not spell out.

@@ -97,9 +97,9 @@ var dependencyUnreachable = &lint.Rule{
 			if param == nil || value == nil {
 				continue
 			}
-			if at, want := misfit(param, value); at != nil {
+			if at, want := misfit(pass, param, value); at != nil {
 				pass.Reportf(value, "%s can never be %s, so this condition never changes", nameOf(param), value.Show()).
-					Hintf("write %s", want).Fix(unquote(param, value)...)
+					Hintf("write %s", want).Fix(unquote(pass, param, value)...)
 			}
 		}
 	},

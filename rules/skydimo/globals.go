@@ -27,7 +27,7 @@ var globalUndefined = &lint.Rule{
 		if prog.partial {
 			return
 		}
-		portable := prog.mayReach("_VERSION")
+		portable, explainer := prog.mayReach("_VERSION"), explainer{}
 		for _, r := range prog.refs {
 			name, ok := r.node.(*lua.Name)
 			if !ok || name.Local != nil || knownGlobals()[r.path] || prog.defined[r.path] || prog.tested[r.path] {
@@ -40,21 +40,35 @@ var globalUndefined = &lint.Rule{
 			if replacements[r.path] != "" && (portable || alternative) || !seen.first(r.script.file.Name+" "+r.path) {
 				continue
 			}
-			explainUndefined(pass.Reportf(r, "%q is not defined here, so it is nil", r.path).About(r.path), r)
+			explainer.explain(pass.Reportf(r, "%q is not defined here, so it is nil", r.path).About(r.path), r)
 		}
 	},
 }
 
-func explainUndefined(draft lint.Draft, r ref) {
-	candidates := slices.Clone(standardGlobals)
-	for _, local := range r.script.chunk.Locals {
-		if local.Name == r.path && local.Span.Start > r.node.Span().Start {
+// An explainer says why a global may be undefined. It keeps the names of the script at hand.
+type explainer struct {
+	script     *script
+	candidates []string
+	locals     map[string][]*lua.Variable
+	guesser    spell.Guesser
+}
+
+func (e *explainer) explain(draft lint.Draft, r ref) {
+	if e.script != r.script {
+		e.script, e.candidates, e.locals = r.script, slices.Clone(standardGlobals), map[string][]*lua.Variable{}
+		for _, local := range r.script.chunk.Locals {
+			if e.locals[local.Name] = append(e.locals[local.Name], local); len(e.locals[local.Name]) == 1 {
+				e.candidates = append(e.candidates, local.Name)
+			}
+		}
+	}
+	for _, local := range e.locals[r.path] {
+		if local.Span.Start > r.node.Span().Start {
 			draft.Hintf("declare the local above this line").See(r.script.file.At(local.Span), "a local of that name is declared later")
 			return
 		}
-		candidates = append(candidates, local.Name)
 	}
-	switch near := spell.Nearest(r.path, candidates); {
+	switch near := e.guesser.Nearest(r.path, e.candidates); {
 	case replacements[r.path] != "":
 		draft.Hintf("Core runs Lua 5.4; use %s", replacements[r.path])
 	case near == r.path:

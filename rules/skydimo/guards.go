@@ -199,9 +199,7 @@ func keyOf(function *lua.Function) (key string) {
 			key, _ = lua.StringOf(index.Key)
 		}
 	case *lua.Table:
-		if i := slices.IndexFunc(parent.Fields, func(f lua.Field) bool { return f.Value == function }); i >= 0 {
-			key, _ = lua.StringOf(parent.Fields[i].Key)
-		}
+		key = parent.KeyOf(function)
 	}
 	return key
 }

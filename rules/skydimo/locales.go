@@ -33,6 +33,7 @@ var localeFiles = lint.Memo(func(p *lint.Package) []string {
 type catalog struct {
 	codes        []string
 	dictionaries [][]*jsontree.Node // for each code
+	namespaces   map[string]bool    // how their keys start, once that is needed
 	// partial says that some dictionary could not be read, and may define anything.
 	partial bool
 }
@@ -104,12 +105,17 @@ func (c *catalog) meantAsKey(value string) bool {
 	if namespace == "meta" || namespace == "params" {
 		return true
 	}
-	for _, dictionaries := range c.dictionaries {
-		for _, dictionary := range dictionaries {
-			if slices.ContainsFunc(dictionary.Members(), func(n *jsontree.Node) bool { return strings.HasPrefix(n.Key+".", namespace+".") }) {
-				return true
+	if c.namespaces == nil {
+		c.namespaces = map[string]bool{}
+		for _, dictionary := range slices.Concat(c.dictionaries...) {
+			for _, member := range dictionary.Members() {
+				first, _, _ := strings.Cut(member.Key, ".")
+				c.namespaces[first] = true
 			}
 		}
+	}
+	if c.namespaces[namespace] {
+		return true
 	}
 	return len(c.codes) > 0 && namespace == strings.ToLower(namespace) && !check.HasSuffix(value, ".com", ".io", ".org", ".net", ".js", ".fm", ".tv")
 }

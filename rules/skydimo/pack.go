@@ -143,9 +143,10 @@ var packChildUnlisted = &lint.Rule{
 		if len(listed) == 0 || len(listed) != len(list.Items()) {
 			return
 		}
+		slices.Sort(listed)
 		for _, entry := range pass.Dir.Entries() {
 			name := entry.Name()
-			if !entry.IsDir() || slices.ContainsFunc(listed, func(child string) bool { return strings.EqualFold(child, name) }) {
+			if _, exact := slices.BinarySearch(listed, name); exact || !entry.IsDir() || slices.ContainsFunc(listed, func(child string) bool { return strings.EqualFold(child, name) }) {
 				continue
 			}
 			if fields := pass.Fields(name + "/" + check.ManifestName); marked(fields, false) && fields.Get("type").Str() != pack && skyignore(pass.Package).Match(name, true) == nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/source/lua"
 	"github.com/driverlint/driverlint/internal/spell"
+	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
 )
 
@@ -24,25 +25,26 @@ func checkParamReads(pass *lint.Pass) {
 		return
 	}
 	var keys []string
+	var guesser spell.Guesser
 	for _, param := range params.Items() {
 		if !pass.Sound(param.Get("key")) {
 			return
 		}
 		keys = append(keys, param.Get("key").Str())
 	}
-	reads, seen := prog.paramReads(), once{}
+	reads, seen, byKey := prog.paramReads(), once{}, paramsByKey(pass.Package)
 	for _, f := range reads {
 		seen[f.key.Value] = seen[f.key.Value] || f.set
 	}
-	declared := slices.DeleteFunc(slices.Clone(reads), func(f field) bool { return !slices.Contains(keys, f.key.Value) })
+	declared := slices.DeleteFunc(slices.Clone(reads), func(f field) bool { return byKey[f.key.Value] == nil })
 	for _, f := range reads {
 		name := f.key.Value
-		if slices.Contains(keys, name) || strings.HasPrefix(name, "__") || !seen.first(name) || isFallback(f, declared) {
+		if byKey[name] != nil || strings.HasPrefix(name, "__") || !seen.first(name) || isFallback(f, declared) {
 			continue
 		}
 		draft := pass.Reportf(prog.entry().at(f.key), "parameter %q is not in the manifest's params, so users cannot set it", name).
 			Hintf("declare it, or stop reading it").About(name).See(keyOrHome(pass, "params"), "parameters are declared here")
-		if near := spell.Nearest(name, keys); near != "" {
+		if near := guesser.Nearest(name, keys); near != "" {
 			draft.Hintf("did you mean %q?", near)
 		}
 	}
@@ -133,12 +135,16 @@ func isFallback(f field, declared []field) bool {
 				first = parent.Conditions[0]
 			}
 		}
-		if first != nil && slices.ContainsFunc(declared, func(other field) bool {
-			return first.Span().Start <= other.key.Span().Start && other.key.Span().End <= first.Span().End
-		}) {
+		if first != nil && anyWithin(declared, first.Span()) {
 			return true
 		}
 		n = n.Parent()
 	}
 	return false
+}
+
+// anyWithin reports whether one of the fields, which are in source order, is in a span.
+func anyWithin(fields []field, span text.Span) bool {
+	i, _ := slices.BinarySearchFunc(fields, span.Start, func(f field, start int) int { return f.key.Span().Start - start })
+	return i < len(fields) && fields[i].key.Span().End <= span.End
 }

@@ -65,11 +65,12 @@ func deviceKey(p *lint.Package, rule *jsontree.Node) string {
 func deviceKeys(p *lint.Package) []string {
 	var keys []string
 	for _, rule := range matchRules(p.Manifest) {
-		if key := deviceKey(p, rule); key != "" && p.Platform.Name == "skydimo" && !slices.Contains(keys, key) {
+		if key := deviceKey(p, rule); key != "" && p.Platform.Name == "skydimo" {
 			keys = append(keys, key)
 		}
 	}
-	return keys
+	slices.Sort(keys)
+	return slices.Compact(keys)
 }
 
 // overlapping returns the other's rule that is offered an interface which this rule is offered too.

@@ -2,6 +2,7 @@ package skydimo
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
@@ -18,8 +19,8 @@ var paramDefaultInvalid = &lint.Rule{
 	Check: func(pass *lint.Pass) {
 		for _, param := range params(pass) {
 			if value := param.Get("default"); !value.Absent() {
-				if at, want := misfit(param, value); at != nil {
-					pass.Reportf(at, "default %s of %s is not %s, so its control cannot show it", at.Show(), nameOf(param), want).Hintf("write %s", want).Fix(unquote(param, at)...)
+				if at, want := misfit(pass, param, value); at != nil {
+					pass.Reportf(at, "default %s of %s is not %s, so its control cannot show it", at.Show(), nameOf(param), want).Hintf("write %s", want).Fix(unquote(pass, param, at)...)
 				}
 			}
 		}
@@ -27,12 +28,12 @@ var paramDefaultInvalid = &lint.Rule{
 }
 
 // unquote mends a number or truth value in quotes, if the parameter can take it bare.
-func unquote(param, value *jsontree.Node) []text.Edit {
+func unquote(pass *lint.Pass, param, value *jsontree.Node) []text.Edit {
 	bare := jsontree.Parse(&text.File{Text: value.Str()}).Root
 	if !bare.Is(jsontree.Number | jsontree.Bool) {
 		return nil
 	}
-	if at, _ := misfit(param, bare); at != nil {
+	if at, _ := misfit(pass, param, bare); at != nil {
 		return nil
 	}
 	return []text.Edit{value.Replace(bare.Raw())}
@@ -41,7 +42,7 @@ func unquote(param, value *jsontree.Node) []text.Edit {
 var colour = shape.Match(`^#[0-9A-Fa-f]{6}$`)
 
 // misfit returns the part of a value that the parameter cannot take, and what it should be. It is nil if the value fits.
-func misfit(param, value *jsontree.Node) (at *jsontree.Node, want string) {
+func misfit(pass *lint.Pass, param, value *jsontree.Node) (at *jsontree.Node, want string) {
 	const aColour = `a colour such as "#FF8800"`
 	switch kindOf(param) {
 	case "slider":
@@ -62,7 +63,9 @@ func misfit(param, value *jsontree.Node) (at *jsontree.Node, want string) {
 			return value, aColour
 		}
 	case "select":
-		return misfitOption(param, value)
+		if m := menuOf(pass, param); m != nil && !m.values[value.Canonical()] {
+			return value, m.want()
+		}
 	case "multi-color":
 		for _, item := range value.Items() {
 			if !colour.Matches(item.Str()) {
@@ -74,20 +77,42 @@ func misfit(param, value *jsontree.Node) (at *jsontree.Node, want string) {
 	return nil, ""
 }
 
-func misfitOption(param, value *jsontree.Node) (*jsontree.Node, string) {
-	options := param.Get("options").Items()
-	values := check.Field(options, "value")
-	var shown []string
-	for _, option := range values {
-		if option.Canonical() == value.Canonical() || option.Is(jsontree.Array|jsontree.Object) {
-			return nil, ""
+// A menu holds what a select can be set to.
+type menu struct {
+	options []*jsontree.Node
+	values  map[string]bool
+	wanted  string
+}
+
+var menus = lint.Memo(func(*lint.Package) map[*jsontree.Node]*menu { return map[*jsontree.Node]*menu{} })
+
+// menuOf is nil if the options are at fault, or are not plain values.
+func menuOf(pass *lint.Pass, param *jsontree.Node) *menu {
+	m, known := menus(pass.Package)[param]
+	if known {
+		return m
+	}
+	items := param.Get("options").Items()
+	options := check.Field(items, "value")
+	if len(options) > 0 && len(options) == len(items) && !slices.ContainsFunc(options, func(n *jsontree.Node) bool { return n.Is(jsontree.Array | jsontree.Object) }) {
+		m = &menu{options: options, values: map[string]bool{}}
+		for _, option := range options {
+			m.values[option.Canonical()] = true
 		}
-		shown = append(shown, option.Show())
 	}
-	if len(values) == 0 || len(values) != len(options) {
-		return nil, "" // the options are at fault
+	menus(pass.Package)[param] = m
+	return m
+}
+
+func (m *menu) want() string {
+	if m.wanted == "" {
+		var shown []string
+		for _, option := range m.options {
+			shown = append(shown, option.Show())
+		}
+		m.wanted = "one of its options' values: " + text.Join(shown, "or")
 	}
-	return value, "one of its options' values: " + text.Join(shown, "or")
+	return m.wanted
 }
 
 func misfitCount(param, value *jsontree.Node) (*jsontree.Node, string) {

@@ -148,6 +148,15 @@ func (c *Call) Target() (function Node, args []Node, protected bool) {
 	return c.Func, c.Args, false
 }
 
+// KeyOf returns the constant key that the table has one of its own expressions under, or "".
+func (t *Table) KeyOf(value Node) (key string) {
+	i, _ := slices.BinarySearchFunc(t.Fields, value, func(f Field, value Node) int { return f.Value.Span().Start - value.Span().Start })
+	if i < len(t.Fields) && t.Fields[i].Value == value {
+		key, _ = StringOf(t.Fields[i].Key)
+	}
+	return key
+}
+
 // InSourceOrder compares nodes as Walk meets them: by their starts, and the outer one first.
 func InSourceOrder(a, b Node) int {
 	x, y := a.Span(), b.Span()
