@@ -117,6 +117,9 @@ func (r runner) installer(t *testing.T, version string, files map[string][]byte)
 	if runtime.GOOS == "windows" && r.system != "Windows" {
 		t.Skip("install.sh is not for Windows")
 	}
+	if testing.Short() {
+		t.Skip("the scripts are slow to start")
+	}
 	shell, script := "bash", "action/install.sh"
 	if r.system == "Windows" {
 		shell, script = "pwsh", "action/install.ps1"
