@@ -36,7 +36,7 @@ type board struct {
 	got  recorder
 }
 
-func (l *lab) board() *board {
+func (l *lab) terminal() (far *os.File, name string) {
 	far, port, err := pty.Open()
 	if err == nil {
 		_, err = term.MakeRaw(int(port.Fd()))
@@ -45,7 +45,12 @@ func (l *lab) board() *board {
 		l.t.Fatal(err)
 	}
 	l.t.Cleanup(func() { _, _ = port.Close(), far.Close() })
-	b := &board{File: far, port: port.Name()}
+	return far, port.Name()
+}
+
+func (l *lab) board() *board {
+	far, port := l.terminal()
+	b := &board{File: far, port: port}
 	go io.Copy(&b.got, far) //nolint:errcheck // it ends when the terminal closes
 	return b
 }

@@ -57,6 +57,7 @@ func (r *runner) runFaults(ctx context.Context) {
 		}
 		r.report(faultTest(kind), began, err, t.session, t.at)
 		test := &r.run.Tests[len(r.run.Tests)-1]
+		test.Measurements = nil // they are of a damaged device
 		if test.Status == Failed || len(test.Warnings) > 0 {
 			test.Details = append(test.Details, "repeat it with: "+text.Printable(r.repeatFlags(kind)))
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -83,13 +84,26 @@ func (a *app) rootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
 	})
 	root.PersistentPreRun = func(cmd *cobra.Command, args []string) {
-		if info, err := os.Stat(cmd.Name()); cmd.Parent() == root && !a.action.running && cmd.Name() != "action" && cmd.Name() != "hook" && err == nil && info.IsDir() && (cmd.Name() != "lint" || len(args) == 0) {
+		if cmd.Parent() == root && !a.action.running && hidesFolder(cmd.Name(), args) {
 			a.notef("%q is taken as the command; to check the folder of that name, run \"driverlint lint %s\"", cmd.Name(), cmd.Name())
 		}
 	}
 	root.AddCommand(a.lintCommand(), a.premiumCommand(), a.validateCommand(), a.rulesCommand(), a.explainCommand(), a.schemaCommand(),
 		a.hwtestCommand(), a.devicesCommand(), a.initCommand(), a.hookCommand(), a.actionCommand())
 	return root
+}
+
+// hidesFolder reports whether the user may have meant a folder that has a command's name.
+func hidesFolder(command string, args []string) bool {
+	if command == "action" || command == "hook" || command == "lint" && len(args) > 0 {
+		return false
+	}
+	info, err := os.Stat(command)
+	if err != nil || !info.IsDir() {
+		return false
+	}
+	recordings, _ := filepath.Glob(command + "/*.rec") // the pattern is sound
+	return recordings == nil
 }
 
 // notef tells the user something on stderr, after whatever is already due on stdout.

@@ -11,3 +11,8 @@ tests:
     steps:
       - action: {name: tare, returns: OK}
       - get: {property: weight, min: -0.1, max: 0.1}
+  - name: says when the scale is silent
+    steps:
+      - fault: absent
+      - action: {name: tare, fails: did not answer}
+        timeout: 10s

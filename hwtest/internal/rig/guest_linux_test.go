@@ -72,7 +72,7 @@ func plugStrip(t *testing.T, slot int, serial string) (*record, func()) {
 func TestGuestSerial(t *testing.T) {
 	first, unplug := plugStrip(t, 0, "0102")
 	start(t, nil, "devices")(0, `serial +/dev/ttyACM0 +0x1209 +0x0001 +0 +0102 +1-1 +- +Acme Lights +strip\n`)
-	start(t, nil, "hwtest", "strip")(0, `on hardware at /dev/ttyACM0`, `6 passed`)
+	start(t, nil, "hwtest", "strip")(0, `on hardware at /dev/ttyACM0`, `7 passed`)
 	if stream := strings.Join(first.all(), ""); !strings.Contains(stream, "ID?\xA5\x01\xFF\x00\x00\x00\x00\x00") {
 		t.Errorf("the device got %q", stream)
 	}

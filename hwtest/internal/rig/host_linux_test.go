@@ -67,4 +67,5 @@ func TestOnARealKernel(t *testing.T) {
 	if t.Log(log); err != nil || !strings.Contains(log, "RIG exit 0") || !strings.Contains(log, "--- PASS") || strings.Contains(log, "--- SKIP") {
 		t.Fatalf("%v\n%s\n%s", err, out, testtool.Read(t, filepath.Join(work, "console")))
 	}
+	replayOutside(t, root, log)
 }
