@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
@@ -99,9 +100,9 @@ func (s *session) measure(ctx context.Context, step plan.Step) error {
 	return nil
 }
 
-// String gives the figure as in "latency 1.5 ms (1 reply)".
+// String gives the figure as in "latency: 1.5 ms (1 reply)".
 func (m Measurement) String() string {
-	shown := fmt.Sprintf("%s: %v %s", m.Name, m.Value, m.Unit)
+	shown := fmt.Sprintf("%s: %s %s", m.Name, strconv.FormatFloat(m.Value, 'f', -1, 64), m.Unit)
 	if m.Basis != "" {
 		shown += " (" + m.Basis + ")"
 	}

@@ -15,3 +15,9 @@ func TestAWrongFirstByteStillShowsTheRightPacket(t *testing.T) {
 		t.Errorf("got %q, of which %d bytes agree", best.data, agreed)
 	}
 }
+
+func TestALargeFigureHasNoExponent(t *testing.T) {
+	if got := (Measurement{Name: "heaviest tick", Value: 1803000, Unit: "instructions"}).String(); got != "heaviest tick: 1803000 instructions" {
+		t.Error(got)
+	}
+}
