@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"errors"
 	"slices"
 	"sync"
 
@@ -27,7 +28,7 @@ func (f *finder) ignoresFor(root *vfs.Dir) *gitignore.Rules {
 	}
 	var rules *gitignore.Rules
 	for _, dir := range slices.Backward(chain) {
-		rules = withIgnores(rules, dir)
+		rules = f.withIgnores(rules, dir)
 	}
 	// A folder that is named outright is searched, even if git ignores it or all that is in it.
 	if len(chain) > 1 && (rules.Match(root.Path, true) != nil || rules.Match(root.Join("\x00"), false) != nil) {
@@ -36,16 +37,22 @@ func (f *finder) ignoresFor(root *vfs.Dir) *gitignore.Rules {
 	return rules
 }
 
-func withIgnores(rules *gitignore.Rules, dir *vfs.Dir) *gitignore.Rules {
+func (f *finder) withIgnores(rules *gitignore.Rules, dir *vfs.Dir) *gitignore.Rules {
 	if dir.Entry(".git") != nil {
-		rules = withIgnoreFile(nil, dir, ".git/info/exclude")
+		rules = f.withIgnoreFile(nil, dir, ".git/info/exclude")
 	}
-	return withIgnoreFile(rules, dir, ".gitignore")
+	return f.withIgnoreFile(rules, dir, ".gitignore")
 }
 
-func withIgnoreFile(rules *gitignore.Rules, dir *vfs.Dir, name string) *gitignore.Rules {
-	raw, err := dir.Read(name, maxTextSize)
+// maxIgnoreSize bounds an ignore file, each of whose lines is tried on every path.
+const maxIgnoreSize = 1 << 20
+
+func (f *finder) withIgnoreFile(rules *gitignore.Rules, dir *vfs.Dir, name string) *gitignore.Rules {
+	raw, err := dir.Read(name, maxIgnoreSize)
 	if err != nil {
+		if errors.As(err, new(*vfs.TooLargeError)) {
+			f.problem(f.display(dir.Join(name)), "cannot read the file: "+err.Error())
+		}
 		return rules
 	}
 	return rules.With(dir.Path, text.Decode(name, raw))
@@ -71,7 +78,7 @@ func (f *finder) walk(dir *vfs.Dir, ignores *gitignore.Rules, walkers *sync.Wait
 			f.spawn(walkers, func() {
 				defer f.survive(dir.Join(name))
 				if sub := dir.Sub(name); sub.Entry("pyvenv.cfg") == nil {
-					f.walk(sub, withIgnores(ignores, sub), walkers)
+					f.walk(sub, f.withIgnores(ignores, sub), walkers)
 				}
 			})
 		default:
