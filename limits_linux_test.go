@@ -217,9 +217,18 @@ func TestCostlyInputs(t *testing.T) {
 		"C# conditions": func(s *site) { s.add("csharp", "PumpDriver.cs", "#if "+strings.Repeat("!(", miB)) },
 		"JS operators":  func(s *site) { s.add("js", "pump.driver.js", strings.Repeat("!", 500*kiB)+"a") },
 		"JS labels":     func(s *site) { s.add("js", "pump.driver.js", strings.Repeat("a:if(1)", 30_000)) },
+		"JS label runs": func(s *site) { s.add("js", "pump.driver.js", strings.Repeat(strings.Repeat("a:", 990)+";", 250)) },
 		"JS arrows":     func(s *site) { s.add("js", "pump.driver.js", strings.Repeat("a=>", 170*kiB)) },
 		"C# constants": func(s *site) {
 			s.add("premium", "PumpDriver.cs", strings.Repeat(`const string a="";`, 50_000)+strings.Repeat("[assembly: DriverId(a, a)]", 20_000))
+		},
+		"C# long constant": func(s *site) {
+			s.add("premium", "PumpDriver.cs", `const string a="`+strings.Repeat("x", 2*miB)+`";`+strings.Repeat("[assembly: DriverId(a+a+a+a, a)]", 50_000))
+		},
+		"MSBuild long property": func(s *site) {
+			s.base("csharp", "p")
+			s.write("p/Pump.csproj", "<Project><PropertyGroup><Z>"+strings.Repeat("x", 2*miB)+"</Z></PropertyGroup><ItemGroup>"+
+				strings.Repeat(`<Reference Include="$(Z)"/>`, 50_000)+"</ItemGroup></Project>")
 		},
 		"MSBuild": func(s *site) {
 			s.base("csharp", "p")

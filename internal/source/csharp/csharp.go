@@ -12,10 +12,13 @@ import (
 type Program struct {
 	attributes []Attribute
 	aliases    map[string]string
-	constants  map[string][]constant // by bare name
+	constants  map[member][]constant
 	bases      map[string]bool
-	imported   map[string]bool // the classes of "using static"
+	imported   map[string]bool       // the classes of "using static"
+	visible    map[string][]constant // the constants of those classes, by bare name
 }
+
+type member struct{ class, name string }
 
 // An Attribute is one [assembly: ...] attribute.
 type Attribute struct {
@@ -46,9 +49,15 @@ type constant struct {
 
 // Parse reads source files. It never fails: what it cannot follow, it leaves out.
 func Parse(files []*text.File) *Program {
-	p := &Program{aliases: map[string]string{}, constants: map[string][]constant{}, bases: map[string]bool{}, imported: map[string]bool{}}
+	p := &Program{aliases: map[string]string{}, constants: map[member][]constant{}, bases: map[string]bool{},
+		imported: map[string]bool{}, visible: map[string][]constant{}}
 	for _, file := range files {
 		p.scan(file, tokenize(file.Text))
+	}
+	for key, declarations := range p.constants {
+		if p.imported[key.class] {
+			p.visible[key.name] = append(p.visible[key.name], declarations...)
+		}
 	}
 	return p
 }
@@ -178,7 +187,8 @@ func (p *Program) addConstant(declaration expression) {
 	if equals := slices.IndexFunc(tokens, func(t token) bool { return t.is("=") }); equals > 0 {
 		name := tokens[equals-1]
 		declaration.tokens = tokens[equals+1:]
-		p.constants[name.value] = append(p.constants[name.value], constant{declaration, name.conditional})
+		key := member{declaration.scope, name.value}
+		p.constants[key] = append(p.constants[key], constant{declaration, name.conditional})
 	}
 }
 

@@ -48,6 +48,9 @@ func (a Attribute) argument(position int, label string) expression {
 // maxSteps ends constants that refer to each other, or that double in length at each step.
 const maxSteps = 200
 
+// maxLength bounds the source of one expression, and its value. Each of many attributes may use one constant.
+const maxLength = 4 << 10
+
 type evaluation struct {
 	*Program
 	members []string
@@ -75,14 +78,16 @@ func (e *evaluation) value(x expression) (Value, bool) {
 	}
 	sum := Value{Place: x.place()}
 	for _, term := range terms {
-		sum.Text += term.Text
+		if sum.Text += term.Text; len(sum.Text) > maxLength {
+			return Value{}, false
+		}
 	}
 	return sum, true
 }
 
 // term evaluates the operand that x starts with, and returns its length in tokens, or 0.
 func (e *evaluation) term(x expression) (Value, int) {
-	if e.steps++; e.steps > maxSteps || len(x.tokens) == 0 {
+	if e.steps++; e.steps > maxSteps || len(x.tokens) == 0 || x.tokens[len(x.tokens)-1].span.End-x.tokens[0].span.Start > maxLength {
 		return Value{}, 0
 	}
 	inner := func(tokens []token) expression { return expression{x.file, tokens, x.scope} }
@@ -137,7 +142,6 @@ func (e *evaluation) interpolate(literal token, x expression) (Value, bool) {
 
 // constant finds the one declaration that a name can mean.
 func (p *Program) constant(name, scope string) (expression, bool) {
-	candidates := p.constants[lastPart(name)]
 	qualifier, qualified := strings.CutSuffix(name, "."+lastPart(name))
 	if qualified {
 		if target, ok := p.aliases[qualifier]; ok {
@@ -145,11 +149,9 @@ func (p *Program) constant(name, scope string) (expression, bool) {
 		}
 		scope = lastPart(qualifier)
 	}
-	inScope := slices.DeleteFunc(slices.Clone(candidates), func(c constant) bool { return c.scope != scope })
-	if qualified || len(inScope) > 0 {
-		candidates = inScope
-	} else {
-		candidates = slices.DeleteFunc(slices.Clone(candidates), func(c constant) bool { return !p.imported[c.scope] })
+	candidates := p.constants[member{scope, lastPart(name)}]
+	if !qualified && len(candidates) == 0 {
+		candidates = p.visible[name]
 	}
 	if len(candidates) != 1 || candidates[0].conditional {
 		return expression{}, false

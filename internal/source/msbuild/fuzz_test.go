@@ -1,6 +1,7 @@
 package msbuild
 
 import (
+	"maps"
 	"slices"
 	"testing"
 
@@ -22,7 +23,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			inFile(err.Place)
 		} else if project != nil {
-			for _, element := range slices.Concat(project.properties, project.items) {
+			for _, element := range slices.AppendSeq(project.items, maps.Values(project.properties)) {
 				inFile(element.Place)
 				project.Value(element)
 			}

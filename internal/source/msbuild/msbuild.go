@@ -43,7 +43,7 @@ type Project struct {
 	// Imports says that it pulls in other files, which may set anything.
 	Imports bool
 
-	properties []*Element
+	properties map[string]*Element // the last of each name, in lower case
 	items      []*Element
 }
 
@@ -70,7 +70,7 @@ func Parse(file *text.File) (*Project, *SyntaxError) {
 	}
 	decoder := xml.NewDecoder(strings.NewReader(string(source)))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // it is decoded already
-	project := &Project{File: file}
+	project := &Project{File: file, properties: map[string]*Element{}}
 	open := []*Element{{}}
 	for {
 		start := int(decoder.InputOffset())
@@ -123,7 +123,7 @@ func (p *Project) add(parent, element *Element) {
 	case element.Name == "Import":
 		p.Imports = true
 	case parent.Name == "PropertyGroup":
-		p.properties = append(p.properties, element)
+		p.properties[strings.ToLower(element.Name)] = element
 	case parent.Name == "ItemGroup":
 		p.items = append(p.items, element)
 	}
@@ -148,18 +148,11 @@ func (p *Project) Stem() string {
 }
 
 // Property returns the element that last sets a property, or nil.
-func (p *Project) Property(name string) *Element {
-	for i := len(p.properties) - 1; i >= 0; i-- {
-		if strings.EqualFold(p.properties[i].Name, name) {
-			return p.properties[i]
-		}
-	}
-	return nil
-}
+func (p *Project) Property(name string) *Element { return p.properties[strings.ToLower(name)] }
 
 // Value returns an element's text with $(...) filled in. It is false if only a build could tell.
 func (p *Project) Value(element *Element) (string, bool) {
-	const maxExpansions = 20
+	const maxExpansions, maxLength = 20, 4 << 10 // each of many items may refer to one long property
 	if element == nil || element.Conditional {
 		return "", false
 	}
@@ -173,7 +166,7 @@ func (p *Project) Value(element *Element) (string, bool) {
 		switch property := p.Property(name); {
 		case strings.EqualFold(name, "MSBuildProjectName"):
 			value = before + p.Stem() + after
-		case property != nil && !property.Conditional:
+		case property != nil && !property.Conditional && len(property.Text) <= maxLength:
 			value = before + property.Text + after
 		default:
 			return "", false
