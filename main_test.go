@@ -27,7 +27,7 @@ func TestScripts(t *testing.T) {
 		t.Fatal(err)
 	}
 	var goEnv string
-	for _, name := range []string{"GOMODCACHE", "GOCACHE", "GOPROXY", "GOFLAGS"} {
+	for _, name := range []string{"GOMODCACHE", "GOCACHE", "GOPROXY", "GOFLAGS", "CGO_ENABLED"} {
 		goEnv += name + "=" + testtool.Run(t, ".", "go", "env", name)
 	}
 	testscript.Run(t, testscript.Params{
