@@ -81,7 +81,7 @@ func (r *runner) checkChosenDevice(wants []*plan.Device) error {
 	if len(wants) > 0 {
 		attached, err := device.List()
 		if entries, _ := r.entries(attached, wants); len(entries) > 0 || err != nil {
-			return nil
+			return nil //nolint:nilerr // the run lists the devices again, and reports the failure
 		}
 	}
 	return skip(fmt.Sprintf("it does not use the device %q", r.opts.Device))
