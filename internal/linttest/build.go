@@ -1,6 +1,7 @@
 package linttest
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"embed"
 	"fmt"
@@ -28,7 +29,8 @@ import (
 //go:embed bases/*.txtar
 var bases embed.FS
 
-var defaultBases = map[string]string{"common": "js", "muxit": "js", "haptique": "haptique", "skydimo": "effect", "hwtest": "js"}
+// defaultBases are for the platforms whose cases do not start from the base of their own name.
+var defaultBases = map[string]string{"common": "js", "muxit": "js", "skydimo": "effect", "hwtest": "js"}
 
 var encodings = map[string]text.Encoding{
 	"UTF-8": {}, "UTF-8 with a BOM": {BOM: true}, "UTF-16LE": {Width: 2, BOM: true}, "UTF-16BE": {Width: 2, BOM: true, BigEndian: true},
@@ -63,7 +65,7 @@ type builder struct {
 //	beside NAME TEXT        a file outside the archive, in which <its hash> is the archive's
 func Build(t testing.TB, platform string, steps []example.Step) (fstest.MapFS, lint.Options) {
 	b := &builder{t: t, opts: lint.Options{WorkDir: "pkg"}}
-	b.load(defaultBases[platform])
+	b.load(cmp.Or(defaultBases[platform], platform))
 	for _, step := range steps {
 		if !b.editFile(step) && !b.arrange(step) && !b.zip.step(step) {
 			t.Fatalf("unknown step %q", step.Verb)
