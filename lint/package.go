@@ -6,7 +6,6 @@ import (
 	"path"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/driverlint/driverlint/internal/archive"
 	"github.com/driverlint/driverlint/internal/jsontree"
@@ -58,7 +57,8 @@ type Package struct {
 	nested         map[*vfs.Dir]bool // the folders of other packages inside this one
 	texts          map[string]*text.File
 	documents      map[string]*jsontree.Document
-	memos          []any // by the number that Memo gives out
+	memos          []any      // by the number that Memo gives out
+	recyclers      []recycler // those of the memos
 	problems       []Problem
 	textSize       int      // the bytes that Text has read
 	lastRead       string   // the file to name if a rule crashes
@@ -235,26 +235,12 @@ func (p *Package) Locate(place text.Place) Location {
 	return at
 }
 
-var memoCount atomic.Int32
-
-// Memo returns a function that computes something once per package, for rules to share.
-func Memo[T any](compute func(*Package) T) func(*Package) T {
-	slot := int(memoCount.Add(1)) - 1
-	return func(p *Package) T {
-		if slot >= len(p.memos) {
-			p.memos = append(p.memos, make([]any, int(memoCount.Load())-len(p.memos))...)
-		}
-		if p.memos[slot] == nil {
-			value := compute(p)
-			p.memos[slot] = &value
-		}
-		return *p.memos[slot].(*T)
-	}
-}
-
 // release drops what was read, so that memory does not grow with the number of packages.
 func (p *Package) release() {
-	p.texts, p.documents, p.memos, p.textSize = nil, nil, nil, 0
+	for _, recycler := range p.recyclers {
+		recycler.Recycle()
+	}
+	p.texts, p.documents, p.memos, p.recyclers, p.textSize = nil, nil, nil, nil, 0
 	p.Manifest.Fold()
 	if p.Archive != nil {
 		p.Archive.Release()

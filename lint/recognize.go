@@ -66,7 +66,8 @@ func (f *finder) reportUnjudged(probe *Package) {
 func (p *Package) claimed(platform *Platform, claim Claim) *Package {
 	claimed := *p
 	claimed.Platform, claimed.Claim, claimed.lastRead = platform, claim, ""
-	claimed.texts, claimed.documents, claimed.problems, claimed.memos = maps.Clone(p.texts), maps.Clone(p.documents), nil, nil
+	claimed.texts, claimed.documents, claimed.problems = maps.Clone(p.texts), maps.Clone(p.documents), nil
+	claimed.memos, claimed.recyclers = nil, nil
 	if claim.Manifest == "" {
 		return &claimed
 	}

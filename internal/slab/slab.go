@@ -2,10 +2,13 @@
 // A value keeps its whole block alive, so it suits those that are dropped together.
 package slab
 
+import "slices"
+
 // A Slab hands out values of one type. The zero Slab is ready for use.
 type Slab[T any] struct {
 	block []T
 	used  int
+	total int // the length of all the blocks, or before the first the length that it should have
 }
 
 // Blocks double between these lengths, so that a small file wastes little.
@@ -14,10 +17,28 @@ const (
 	longest  = 64
 )
 
-// Expect sizes the next block.
-func (s *Slab[T]) Expect(count int) { s.block, s.used = make([]T, count), 0 }
+// Expect makes room for this many more values.
+func (s *Slab[T]) Expect(count int) {
+	if s.used+count <= len(s.block) {
+		return
+	}
+	if s.block == nil {
+		count, s.total = max(count, s.total), 0
+	}
+	s.block, s.used, s.total = make([]T, count), 0, s.total+count
+}
 
 func (s *Slab[T]) grow(need int) { s.Expect(max(need, shortest, min(2*len(s.block), longest))) }
+
+// Reset takes back every value, which nothing may use again. As many will then fit in one block, which is kept.
+func (s *Slab[T]) Reset() {
+	if s.total > len(s.block) {
+		s.block = nil
+	} else {
+		clear(s.block[:s.used])
+	}
+	s.used = 0
+}
 
 // New returns a zero value.
 func (s *Slab[T]) New() *T {
@@ -45,8 +66,15 @@ type Stack[T any] struct {
 
 // Expect makes room for lists with this many items in all.
 func (s *Stack[T]) Expect(count int) {
-	s.pending = make([]T, 0, min(count, longest/2))
+	s.pending = slices.Grow(s.pending, min(count, longest/2))
 	s.lists.Expect(count)
+}
+
+// Reset takes back every list, as Slab.Reset does.
+func (s *Stack[T]) Reset() {
+	s.pending = s.pending[:0]
+	clear(s.pending[:cap(s.pending)])
+	s.lists.Reset()
 }
 
 // Mark starts a list.

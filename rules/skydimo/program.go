@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/driverlint/driverlint/internal/source/lua"
 	"github.com/driverlint/driverlint/internal/text"
@@ -37,6 +38,24 @@ type program struct {
 	unread bool
 	// portable covers the code that depends on which Lua runs it.
 	portable guards
+
+	arena *lua.Arena // nil if there are no scripts
+}
+
+// spareRefs holds empty lists, since a program's refs are as large as its source.
+var spareRefs = sync.Pool{New: func() any { return new([]ref) }}
+
+// Recycle gives up the program's room, once its package has been linted.
+func (prog *program) Recycle() {
+	const maxSpare = 4096
+	if prog.arena == nil {
+		return
+	}
+	prog.arena.Recycle()
+	if spare := prog.refs[:0]; cap(spare) <= maxSpare {
+		clear(prog.refs)
+		spareRefs.Put(&spare)
+	}
 }
 
 // A script is one file. It has neither chunk nor fault if it cannot be judged.
@@ -76,6 +95,7 @@ var programOf = lint.Memo(func(p *lint.Package) *program {
 		vfs.Escapes(entry.Str()) || wrongLanguage(p.Manifest, entry) || !p.Dir.Find(name).Present() {
 		return prog
 	}
+	prog.arena, prog.refs = lua.NewArena(), *spareRefs.Get().(*[]ref)
 	prog.load(p, name)
 	for done := 0; done < len(prog.requires); { // loading a module adds to the list
 		r := &prog.requires[done]
@@ -124,7 +144,7 @@ func (prog *program) load(p *lint.Package, name string) {
 	if strings.HasPrefix(file.Text, "\x1bLua") { // compiled code, which may do anything
 		prog.ownLoader = true
 	} else {
-		s.chunk, s.fault = lua.Parse(file.Text)
+		s.chunk, s.fault = prog.arena.Parse(file.Text)
 	}
 	if s.fault != nil && s.fault.TooDeep {
 		p.Skip(file.At(s.fault.Span), s.fault.Message)

@@ -42,7 +42,8 @@ func (p *parser) above(limit uint8, parent Node) Node {
 func (p *parser) operand() Node {
 	switch first := p.token; first.kind {
 	case tNot, '-', '#', '~':
-		unary := &Unary{Op: p.text(p.advance())}
+		unary := p.unaries.New()
+		unary.Op = p.text(p.advance())
 		unary.Operand = p.above(unaryPriority, unary)
 		unary.extent = p.since(first.start)
 		return unary
@@ -77,7 +78,7 @@ func (p *parser) primary() Node {
 	if !p.accept('(') {
 		p.expected("an expression")
 	}
-	paren := &Paren{}
+	paren := p.parens.New()
 	paren.Inner = p.expression(paren)
 	p.closing(')', first)
 	paren.extent = p.since(first.start)
@@ -137,7 +138,7 @@ func (p *parser) call(start int32, function Node, method bool) Node {
 }
 
 func (p *parser) table() Node {
-	first, table, mark := p.advance(), &Table{}, p.fieldLists.Mark()
+	first, table, mark := p.advance(), p.tables.New(), p.fieldLists.Mark()
 	for more := true; more && p.token.kind != '}'; more = p.accept(',') || p.accept(';') {
 		var key Node
 		if start, ahead := p.token, p.lexer; p.accept('[') {
@@ -157,7 +158,7 @@ func (p *parser) table() Node {
 }
 
 func (p *parser) function(keyword token, method bool) *Function {
-	function, mark := &Function{}, p.variableLists.Mark()
+	function, mark := p.functions.New(), p.variableLists.Mark()
 	if method {
 		p.variableLists.Push(&Variable{Name: "self", Span: p.previous.Span()})
 	}

@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/driverlint/driverlint/internal/slab"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -31,32 +30,20 @@ func fail(at text.Span, format string, args ...any) {
 
 type parser struct {
 	lexer
+	*Arena
 	token    token
 	previous extent
 	depth    int
 	chunk    *Chunk
 	scope    *scope
 	visible  visible
-
-	// Room for the common nodes and their lists.
-	names         slab.Slab[Name]
-	literals      slab.Slab[Literal]
-	strings       slab.Slab[String]
-	indexes       slab.Slab[Index]
-	calls         slab.Slab[Call]
-	binaries      slab.Slab[Binary]
-	blocks        slab.Slab[Block]
-	locals        slab.Slab[Local]
-	assigns       slab.Slab[Assign]
-	variables     slab.Slab[Variable]
-	nodeLists     slab.Stack[Node]
-	blockLists    slab.Stack[*Block]
-	fieldLists    slab.Stack[Field]
-	variableLists slab.Stack[*Variable]
 }
 
 // Parse reads a file of less than 2 GiB that has no byte-order mark. It returns either a chunk or an error.
-func Parse(source string) (chunk *Chunk, err *SyntaxError) {
+func Parse(source string) (*Chunk, *SyntaxError) { return new(Arena).Parse(source) }
+
+// Parse is the function Parse, for a chunk that is valid until Recycle.
+func (a *Arena) Parse(source string) (chunk *Chunk, err *SyntaxError) {
 	defer func() {
 		if failure := recover(); failure != nil {
 			if err, _ = failure.(*SyntaxError); err == nil {
@@ -64,10 +51,7 @@ func Parse(source string) (chunk *Chunk, err *SyntaxError) {
 			}
 		}
 	}()
-	size := len(source) // the lists get the room that usual code needs
-	p := &parser{lexer: lexer{source: source}, scope: &scope{}, chunk: &Chunk{
-		Locals: make([]*Variable, 0, size/64), Names: make([]*Name, 0, size/20), Indexes: make([]*Index, 0, size/64), Calls: make([]*Call, 0, size/100),
-	}}
+	p := &parser{lexer: lexer{source: source}, Arena: a, scope: &scope{}, chunk: a.newChunk(len(source))}
 	if strings.HasPrefix(source, "#") {
 		p.skip(func(c byte) bool { return c != '\n' })
 	}
@@ -78,7 +62,7 @@ func Parse(source string) (chunk *Chunk, err *SyntaxError) {
 		p.expected("the end of the file")
 	}
 	p.closeScope()
-	p.chunk.listUses()
+	p.chunk.listUses(p.nameLists.Make(len(p.chunk.Names)))
 	return p.chunk, nil
 }
 

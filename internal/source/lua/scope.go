@@ -80,8 +80,7 @@ func (p *parser) use(t token) *Name {
 }
 
 // listUses fills in each variable's Uses, once their number is known.
-func (c *Chunk) listUses() {
-	room := make([]*Name, len(c.Names))
+func (c *Chunk) listUses(room []*Name) {
 	for _, variable := range c.Locals {
 		variable.Uses, room = room[:0:variable.uses], room[variable.uses:]
 	}

@@ -38,7 +38,7 @@ func (p *parser) block(parent Node) *Block {
 }
 
 func (p *parser) returnStatement() Node {
-	first, statement := p.advance(), &Return{}
+	first, statement := p.advance(), p.returns.New()
 	if !p.atBlockEnd() && p.token.kind != ';' {
 		statement.Values = p.expressions(statement)
 	}
@@ -75,7 +75,7 @@ func (p *parser) statement() Node {
 }
 
 func (p *parser) ifStatement() Node {
-	first, statement := p.advance(), &If{}
+	first, statement := p.advance(), p.ifs.New()
 	conditions, blocks := p.nodeLists.Mark(), p.blockLists.Mark()
 	for more := true; more; more = p.accept(tElseif) {
 		p.nodeLists.Push(p.expression(statement))
@@ -92,7 +92,8 @@ func (p *parser) ifStatement() Node {
 
 func (p *parser) loop() Node {
 	first := p.advance()
-	loop := &Loop{Keyword: p.text(first)}
+	loop := p.loops.New()
+	loop.Keyword = p.text(first)
 	p.openScope(true)
 	switch first.kind {
 	case tRepeat: // the condition sees the body's locals
