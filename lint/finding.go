@@ -86,11 +86,20 @@ func sortFindings(findings []Finding) {
 	})
 }
 
-// ByPackage groups the findings by their package's path.
+// ByPackage groups the findings by their package's path. The groups may share memory with Findings.
 func (r *Result) ByPackage() map[string][]Finding {
 	groups := map[string][]Finding{}
-	for _, finding := range r.Findings {
-		groups[finding.Package] = append(groups[finding.Package], finding)
+	for rest := r.Findings; len(rest) > 0; {
+		name, count := rest[0].Package, 1
+		for count < len(rest) && rest[count].Package == name {
+			count++
+		}
+		if groups[name] == nil {
+			groups[name] = rest[:count:count]
+		} else {
+			groups[name] = append(groups[name], rest[:count]...)
+		}
+		rest = rest[count:]
 	}
 	return groups
 }

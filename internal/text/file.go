@@ -35,12 +35,16 @@ type File struct {
 // stride bounds the cost of a column, which matters in a minified file with many findings.
 const stride = 256
 
-func (f *File) indexLines() {
-	// A lone CR ends a line only where nothing else does, as in files from classic Mac OS.
-	eol := "\n"
-	if !strings.Contains(f.Text, eol) {
-		eol = "\r"
+// eol is a lone CR only where nothing else ends a line, as in files from classic Mac OS.
+func (f *File) eol() string {
+	if strings.Contains(f.Text, "\n") {
+		return "\n"
 	}
+	return "\r"
+}
+
+func (f *File) indexLines() {
+	eol := f.eol()
 	f.lines = make([]int32, 1+strings.Count(f.Text, eol))
 	for i := 1; i < len(f.lines); i++ {
 		f.lines[i] = f.lines[i-1] + int32(strings.IndexByte(f.Text[f.lines[i-1]:], eol[0])) + 1
@@ -70,8 +74,12 @@ func (f *File) countRunes(start, end int) (count int) {
 
 // Position gives the line and column of an offset, both from 1. Columns count code points.
 func (f *File) Position(offset int) (line, column int) {
+	const fewEnoughToScan = 8 << 10 // a finding keeps its file, and would keep the index
+	if offset = min(offset, len(f.Text)); len(f.Text) <= fewEnoughToScan {
+		before, eol := f.Text[:offset], f.eol()
+		return strings.Count(before, eol) + 1, f.countRunes(strings.LastIndex(before, eol)+1, offset) + 1
+	}
 	f.lineIndex.Do(f.indexLines)
-	offset = min(offset, len(f.Text))
 	line, _ = slices.BinarySearch(f.lines, int32(offset+1))
 	return line, f.countRunes(int(f.lines[line-1]), offset) + 1
 }

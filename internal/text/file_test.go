@@ -17,6 +17,18 @@ func TestPositionCountsCodePoints(t *testing.T) {
 	}
 }
 
+func TestPositionIsTheSameWithAnIndex(t *testing.T) {
+	for _, source := range []string{"a\r\né\n\nb\rc", "a\ré\r\r", "é"} {
+		small, large := &File{Text: source}, &File{Text: source + strings.Repeat(" ", 1<<16)}
+		for offset := range len(source) + 1 {
+			line, column := small.Position(offset)
+			if wantLine, wantColumn := large.Position(offset); line != wantLine || column != wantColumn {
+				t.Errorf("offset %d of %q: got %d:%d, want %d:%d", offset, source, line, column, wantLine, wantColumn)
+			}
+		}
+	}
+}
+
 func TestEncodingsRoundTrip(t *testing.T) {
 	const content = "{\"a\": \"é😀\"}\r\n"
 	for _, width := range []int{0, 2, 4} {

@@ -13,7 +13,7 @@ type OS struct{}
 func (OS) Open(name string) (fs.File, error) { return open(name) }
 
 // ReadDir implements fs.ReadDirFS.
-func (OS) ReadDir(name string) ([]fs.DirEntry, error) { return os.ReadDir(name) }
+func (OS) ReadDir(name string) ([]fs.DirEntry, error) { return readDir(name) }
 
 // Stat implements fs.StatFS.
 func (OS) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
