@@ -53,12 +53,14 @@ type Package struct {
 	overlay        map[string][]byte
 	firstInArchive bool
 	hash           func() string
-	offers         *Platform         // of a listing's subjects
-	nested         map[*vfs.Dir]bool // the folders of other packages inside this one
+	offers         *Platform          // of a listing's subjects
+	nested         map[string]bool    // the Dir.Path of other packages inside this one
+	outline        *jsontree.Document // of Manifest; apart from the maps, so that a waiting package needs none
 	texts          map[string]*text.File
 	documents      map[string]*jsontree.Document
-	memos          []any      // by the number that Memo gives out
-	recyclers      []recycler // those of the memos
+	arena          *jsontree.Arena // of the documents, or nil to leave them to the collector
+	memos          []any           // by the number that Memo gives out
+	recyclers      []recycler      // those of the memos
 	problems       []Problem
 	textSize       int      // the bytes that Text has read
 	lastRead       string   // the file to name if a rule crashes
@@ -82,7 +84,9 @@ func (p *Package) File(name string) string {
 
 // Text returns a decoded file, or nil. If it exists but cannot be read, that becomes a Problem.
 func (p *Package) Text(name string) *text.File {
-	p.lastRead = name
+	if p.lastRead = name; p.outline != nil && name == p.Claim.Manifest {
+		return p.outline.File
+	}
 	file, known := p.texts[name]
 	if !known {
 		file = p.decode(name)
@@ -119,8 +123,11 @@ func (p *Package) replaced(name string) ([]byte, bool) {
 	return raw, ok
 }
 
-// JSON returns a parsed file, or nil where Text does.
+// JSON returns a parsed file, or nil where Text does. A rule, or Recognize, must not keep its nodes beyond this package.
 func (p *Package) JSON(name string) *jsontree.Document {
+	if p.outline != nil && name == p.Claim.Manifest {
+		return p.outline
+	}
 	if p.documents[name] == nil {
 		file := p.Text(name)
 		if file == nil {
@@ -129,7 +136,7 @@ func (p *Package) JSON(name string) *jsontree.Document {
 		if p.documents == nil {
 			p.documents = map[string]*jsontree.Document{}
 		}
-		p.documents[name] = jsontree.Parse(file)
+		p.documents[name] = p.arena.Parse(file)
 	}
 	return p.documents[name]
 }
@@ -210,7 +217,7 @@ func (p *Package) problem(name, message string) {
 // Walk visits the package's own files and folders: not git's, and not those of packages inside it.
 func (p *Package) Walk(visit func(name string, entry fs.DirEntry) bool) {
 	p.Dir.Walk(func(name string, entry fs.DirEntry) bool {
-		if entry.Name() == ".git" || entry.IsDir() && len(p.nested) > 0 && p.nested[p.Dir.Sub(name)] {
+		if entry.Name() == ".git" || entry.IsDir() && len(p.nested) > 0 && p.nested[p.Dir.Join(name)] {
 			return false
 		}
 		return visit(name, entry)
@@ -235,13 +242,23 @@ func (p *Package) Locate(place text.Place) Location {
 	return at
 }
 
-// release drops what was read, so that memory does not grow with the number of packages.
-func (p *Package) release() {
+// forget drops what was parsed, and gives up the room for it.
+func (p *Package) forget() {
 	for _, recycler := range p.recyclers {
 		recycler.Recycle()
 	}
-	p.texts, p.documents, p.memos, p.recyclers, p.textSize = nil, nil, nil, nil, 0
+	p.arena.Recycle()
+	p.documents, p.arena, p.memos, p.recyclers = nil, nil, nil, nil
+}
+
+// release drops what was read, so that little is kept of each package.
+func (p *Package) release() {
+	p.forget()
+	p.outline, p.texts, p.textSize = nil, nil, 0
 	p.Manifest.Fold()
+	if !p.Listing { // whose folder is not its own
+		p.Dir.Forget()
+	}
 	if p.Archive != nil {
 		p.Archive.Release()
 	}

@@ -26,6 +26,8 @@ func (f *finder) blank(dir *vfs.Dir, named bool) *Package {
 
 // recognize asks each platform about a folder. A claim with a manifest beats any without.
 func (f *finder) recognize(probe *Package) []*Package {
+	probe.arena = jsontree.NewArena()
+	defer probe.forget()
 	var packages []*Package
 	for _, platform := range f.opts.Platforms {
 		if platform.Recognize == nil {
@@ -66,19 +68,25 @@ func (f *finder) reportUnjudged(probe *Package) {
 func (p *Package) claimed(platform *Platform, claim Claim) *Package {
 	claimed := *p
 	claimed.Platform, claimed.Claim, claimed.lastRead = platform, claim, ""
-	claimed.texts, claimed.documents, claimed.problems = maps.Clone(p.texts), maps.Clone(p.documents), nil
-	claimed.memos, claimed.recyclers = nil, nil
+	claimed.texts, claimed.problems = maps.Clone(p.texts), nil
+	claimed.documents, claimed.arena, claimed.memos, claimed.recyclers = nil, nil, nil, nil
 	if claim.Manifest == "" {
 		return &claimed
 	}
 	if claimed.texts[claim.Manifest] == nil {
 		delete(claimed.texts, claim.Manifest) // read it again, to learn why it failed
 	}
-	if doc := claimed.JSON(claim.Manifest); doc != nil && doc.Root.Is(jsontree.Object) {
-		outline := *doc
-		outline.Root = doc.Root.Outline()
-		id, _ := platform.Identify(outline.Root)
-		claimed.Manifest, claimed.ID, claimed.documents[claim.Manifest] = outline.Root, id.Str(), &outline
+	doc := p.documents[claim.Manifest]
+	if doc == nil {
+		doc = claimed.JSON(claim.Manifest)
+	}
+	if doc != nil && doc.Root.Is(jsontree.Object) {
+		claimed.outline = doc.Outline()
+		id, _ := platform.Identify(claimed.outline.Root)
+		claimed.Manifest, claimed.ID, claimed.documents = claimed.outline.Root, id.Str(), nil
+		if delete(claimed.texts, claim.Manifest); len(claimed.texts) == 0 {
+			claimed.texts = nil
+		}
 	}
 	return &claimed
 }
@@ -142,9 +150,9 @@ func (f *finder) settle(packages []*Package) []*Package {
 		for dir := p.Dir.Parent(); dir != nil; dir = dir.Parent() {
 			for _, outer := range byDir[dir] {
 				if outer.nested == nil {
-					outer.nested = map[*vfs.Dir]bool{}
+					outer.nested = map[string]bool{}
 				}
-				outer.nested[p.Dir] = true
+				outer.nested[p.Dir.Path] = true
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
 )
 
@@ -44,6 +45,7 @@ func Run(packages []*Package, opts Options) *Result {
 }
 
 func (r *run) lint(p *Package) []Finding {
+	p.arena = jsontree.NewArena()
 	defer p.release()
 	pass := &Pass{Package: p, run: r, schema: &shape.Result{}}
 	defer pass.survive()

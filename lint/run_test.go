@@ -67,3 +67,30 @@ func TestAFolderAndItsArchiveAreNotDuplicates(t *testing.T) {
 		t.Errorf("got %d packages and %v", len(result.Packages), result.Findings)
 	}
 }
+
+type room struct{ recycled *int }
+
+func (r room) Recycle() { *r.recycled++ }
+
+func TestAMemoIsRecycledOnceAfterTheLastRule(t *testing.T) {
+	_, opts := linttest.Build(t, "muxit", nil)
+	recycled := 0
+	roomOf := lint.Memo(func(*lint.Package) room { return room{&recycled} })
+	use := &lint.Rule{ID: "test/USE", Check: func(pass *lint.Pass) {
+		if roomOf(pass.Package); recycled > 0 {
+			t.Error("it was recycled while rules ran")
+		}
+	}}
+	opts.Platforms = append(rules.Platforms(), &lint.Platform{Rules: []*lint.Rule{use, use}})
+	if lint.Run(lint.Find([]string{"."}, opts).Packages, opts); recycled != 1 {
+		t.Errorf("it was recycled %d times", recycled)
+	}
+}
+
+func TestByPackageJoinsGroupsWithoutOverwritingFindings(t *testing.T) {
+	a1, b, a2 := lint.Finding{Package: "a", Rule: "1"}, lint.Finding{Package: "b"}, lint.Finding{Package: "a", Rule: "2"}
+	result := &lint.Result{Findings: []lint.Finding{a1, b, b, a2}}
+	if got := result.ByPackage(); !reflect.DeepEqual(got, map[string][]lint.Finding{"a": {a1, a2}, "b": {b, b}}) {
+		t.Errorf("got %v", got)
+	}
+}

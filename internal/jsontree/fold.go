@@ -1,17 +1,26 @@
 package jsontree
 
 // A run keeps every package's manifest, and a tree is several times the size of its text. So what is nested
-// in a manifest's members is folded away while no rule needs it, and parsed again by whoever asks for it.
+// in a manifest is folded away while no rule needs it, and parsed again by whoever asks for it.
 
-// Outline returns a folded copy of a parsed object, which keeps none of the original's nodes alive.
-func (n *Node) Outline() *Node {
-	original := n.contents()
-	root, members := New(n.file, Object, n.Span(), ""), make([]Node, len(original.children))
-	inner := &contents{children: make([]*Node, len(members)), sketch: original.sketch}
-	if original.byKey != nil {
+// Outline returns a copy of a document that is an object, with its members folded. It uses nothing of an Arena.
+func (d *Document) Outline() *Document {
+	if len(d.Duplicates) > 0 {
+		d = Parse(d.File) // they point into the tree
+	}
+	outline := *d
+	outline.Root = &Node{file: d.File, kind: Object, start: d.Root.start, end: d.Root.end}
+	outline.Root.inner.Store(d.Root.contents().outline(outline.Root))
+	return &outline
+}
+
+func (c *contents) outline(root *Node) *contents {
+	members := make([]Node, len(c.children))
+	inner := &contents{children: make([]*Node, len(members)), sketch: c.sketch}
+	if c.byKey != nil {
 		inner.byKey = make(map[string]*Node, len(members))
 	}
-	for i, m := range original.children {
+	for i, m := range c.children {
 		members[i] = Node{
 			Key: m.Key, Parent: root, file: m.file, value: m.value, kind: m.kind, index: m.index,
 			start: m.start, end: m.end, keyStart: m.keyStart, keyEnd: m.keyEnd,
@@ -20,14 +29,14 @@ func (n *Node) Outline() *Node {
 			inner.byKey[m.Key] = &members[i]
 		}
 	}
-	root.inner.Store(inner)
-	return root
+	return inner
 }
 
-// Fold folds an Outline again. Other goroutines may be reading it, but then meet new nodes for the same values.
+// Fold drops all that is in the root of an Outline.
+// Other goroutines may be reading it, but then meet new nodes for the same values.
 func (n *Node) Fold() {
-	for _, member := range n.Members() {
-		member.inner.Store(nil)
+	if n != nil {
+		n.inner.Store(nil)
 	}
 }
 
@@ -39,7 +48,13 @@ func (n *Node) contents() *contents {
 }
 
 func (n *Node) unfold() *contents {
-	p := newParser(n.file, n.Span())
-	_ = p.container(n) // it has parsed before
+	if n.Parent == nil { // whoever asks may want one member of every manifest
+		arena := NewArena()
+		defer arena.Recycle()
+		n.inner.CompareAndSwap(nil, arena.Parse(n.file).Root.contents().outline(n))
+	} else {
+		p := new(Arena).newParser(n.file, n.Span())
+		_ = p.container(n) // it has parsed before
+	}
 	return n.contents()
 }

@@ -26,7 +26,9 @@ func FuzzOutline(f *testing.F) {
 		if !root.Is(Object) {
 			return
 		}
-		outline := root.Outline()
+		arena := NewArena()
+		outline := arena.Parse(root.file).Outline().Root
+		arena.Recycle()
 		for range 2 {
 			same := slices.EqualFunc(every(root), every(outline), func(a, b *Node) bool {
 				return a.Place() == b.Place() && a.KeyPlace() == b.KeyPlace() && a.Kind() == b.Kind() && a.Str() == b.Str()

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/driverlint/driverlint/internal/slab"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -35,21 +34,24 @@ type Document struct {
 type Duplicate struct{ First, Second *Node }
 
 type parser struct {
+	*Arena
 	doc    *Document
 	src    string
 	pos    int
 	open   []*Node // the containers that are not closed yet
 	values int
 	path   int // the length of the names that lead to the cursor
-
-	nodes    slab.Slab[Node]
-	contents slab.Slab[contents]
-	children slab.Stack[*Node]
 }
 
 // Parse reads a file of less than 2 GiB.
-func Parse(file *text.File) *Document {
-	p := newParser(file, text.Span{End: len(file.Text)})
+func Parse(file *text.File) *Document { return new(Arena).Parse(file) }
+
+// Parse is the function Parse, for nodes that are valid until Recycle. A nil Arena is a new one.
+func (a *Arena) Parse(file *text.File) *Document {
+	if a == nil {
+		a = new(Arena)
+	}
+	p := a.newParser(file, text.Span{End: len(file.Text)})
 	root, err := p.document()
 	if err != nil {
 		return &Document{File: file, Err: err}
@@ -59,8 +61,9 @@ func Parse(file *text.File) *Document {
 }
 
 // newParser makes room for what a span seems to hold: most values follow a comma, or are a container's first.
-func newParser(file *text.File, span text.Span) parser {
-	p := parser{doc: &Document{File: file}, src: file.Text, pos: span.Start, open: make([]*Node, 0, 8)}
+func (a *Arena) newParser(file *text.File, span text.Span) parser {
+	a.size += span.End - span.Start
+	p := parser{Arena: a, doc: &Document{File: file}, src: file.Text, pos: span.Start, open: make([]*Node, 0, 8)}
 	sample := file.Text[span.Start:min(span.End, span.Start+16<<10)]
 	containers := strings.Count(sample, "{") + strings.Count(sample, "[")
 	values := 1 + containers + strings.Count(sample, ",")

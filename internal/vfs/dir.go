@@ -57,6 +57,13 @@ func (d *Dir) child(name string) *Dir {
 	return d.subs[name]
 }
 
+// Forget drops the folders below. Those in use still work, but Sub gives new ones, which are listed again.
+func (d *Dir) Forget() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.subs = nil
+}
+
 // Join gives the file-system name of something in this folder.
 func (d *Dir) Join(name string) string {
 	if d.Path == "." {
