@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/driverlint/driverlint/internal/heap"
 	"github.com/driverlint/driverlint/internal/jsontree"
 	"github.com/driverlint/driverlint/internal/shape"
 )
@@ -32,6 +33,7 @@ func Run(packages []*Package, opts Options) *Result {
 	for range min(runtime.GOMAXPROCS(0), len(packages)) {
 		workers.Go(func() {
 			for i := int(next.Add(1)) - 1; i < len(packages); i = int(next.Add(1)) - 1 {
+				heap.Pause()
 				findings[i] = r.lint(packages[i])
 			}
 		})

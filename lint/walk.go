@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/driverlint/driverlint/internal/gitignore"
+	"github.com/driverlint/driverlint/internal/heap"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/internal/vfs"
 )
@@ -59,6 +60,7 @@ func (f *finder) withIgnoreFile(rules *gitignore.Rules, dir *vfs.Dir, name strin
 }
 
 func (f *finder) walk(dir *vfs.Dir, ignores *gitignore.Rules, walkers *sync.WaitGroup) {
+	heap.Pause()
 	if err := dir.Err(); err != nil {
 		f.problem(f.display(dir.Path), "cannot search the folder: "+vfs.Cause(err).Error())
 		return
