@@ -50,10 +50,10 @@ func TestDocsNameOnlyRulesThatExist(t *testing.T) {
 	}
 	top, _ := filepath.Glob("../*.md")
 	docs, _ := filepath.Glob("../docs/*.md")
-	ids := regexp.MustCompile(`\b(common|muxit|haptique|skydimo|hwtest)/[A-Z][A-Z0-9_]+\b\*?`)
+	ids := regexp.MustCompile(`\b(common|muxit|haptique|skydimo|hwtest)/[A-Z][A-Z0-9_]+\b(\*|\.\w)?`)
 	for _, name := range append(top, docs...) {
 		for _, id := range ids.FindAllString(string(testtool.Read(t, name)), -1) {
-			if !known[id] && !strings.HasSuffix(id, "*") {
+			if !known[id] && !strings.ContainsAny(id, "*.") { // a pattern, or a file's name
 				t.Errorf("%s names %s, which is no rule", name, id)
 			}
 		}
