@@ -116,7 +116,10 @@ func (s Step) describe() string {
 		}
 		return s.Name + ":" + content
 	case "replace":
-		_, with := s.Pair()
+		old, with := s.Pair()
+		if added, found := strings.CutSuffix(with, old); found && strings.TrimSpace(added) != added && !strings.ContainsAny(old[len(old)-1:], `;)}"`) {
+			with = strings.TrimSpace(added) // the old text only marks the place
+		}
 		return s.Name + ": " + with
 	case "pad":
 		return "(" + s.Name + " goes on with " + strings.Replace(s.Rest, " ", " times ", 1) + ")"

@@ -34,8 +34,8 @@ func readPython(p *lint.Package, file *text.File) *PythonEntry {
 	if file == nil {
 		return nil
 	}
-	e := &PythonEntry{Module: python.Read(file, p.Skip), File: file}
-	if e.Module == nil {
+	e := &PythonEntry{File: file}
+	if e.Module, _ = python.Read(file, p.Skip); e.Module == nil {
 		return nil
 	}
 	e.starred = slices.ContainsFunc(e.Imports, func(i python.Import) bool { return i.Module == "muxit_driver" && i.Name == "*" })

@@ -15,6 +15,8 @@ import (
 // A code is what the rules need to know of the implementation, whatever its language.
 type code struct {
 	file *text.File
+	// fault is the first syntax error. A code that has one holds nothing else.
+	fault *literal
 
 	// literals are strings and patterns, and names are identifiers. Neither holds comments.
 	literals []literal
@@ -80,7 +82,14 @@ type library struct {
 }
 
 // codeOf is nil unless the implementation can be parsed and has at least one statement.
-var codeOf = lint.Memo(func(p *lint.Package) *code {
+func codeOf(p *lint.Package) *code {
+	if c := readCode(p); c != nil && c.fault == nil {
+		return c
+	}
+	return nil
+}
+
+var readCode = lint.Memo(func(p *lint.Package) *code {
 	name := vfs.Clean(driverFile(p).Str())
 	kind := p.Manifest.Get("driverType").Str()
 	read := map[string]func(*code, *lint.Package) bool{
@@ -90,7 +99,7 @@ var codeOf = lint.Memo(func(p *lint.Package) *code {
 		return nil
 	}
 	c := &code{file: p.Code(name), names: map[string]bool{}, tested: map[string]bool{}}
-	if c.file == nil || lfs.IsPointer([]byte(c.file.Text)) || !read(c, p) {
+	if c.file == nil || lfs.IsPointer([]byte(c.file.Text)) || !read(c, p) && c.fault == nil {
 		return nil
 	}
 	return c

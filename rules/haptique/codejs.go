@@ -24,8 +24,15 @@ type jsReader struct {
 
 func (c *code) readJavaScript(p *lint.Package) bool {
 	r := jsReader{code: c}
-	if r.File, _ = js.Read(c.file, js.CommonJS, p.Skip); r.File == nil {
-		r.File, _ = js.Read(c.file, js.Module, p.Skip)
+	var asScript, asModule *js.SyntaxError
+	if r.File, asScript = js.Read(c.file, js.CommonJS, p.Skip); r.File == nil {
+		r.File, asModule = js.Read(c.file, js.Module, p.Skip)
+	}
+	if asScript != nil && asModule != nil {
+		if asModule.Place.Span.Start > asScript.Place.Span.Start { // the reading that gets further is the one that was meant
+			asScript = asModule
+		}
+		c.fault = &literal{asScript.Message, asScript.Place.Span}
 	}
 	if r.File == nil || len(r.Body) == 0 {
 		return false

@@ -14,6 +14,8 @@ func (c *code) readLua(p *lint.Package) bool {
 	chunk, err := lua.Parse(c.file.Text)
 	if err != nil && err.TooDeep {
 		p.Skip(c.file.At(err.Span), err.Message)
+	} else if err != nil && !strings.HasPrefix(c.file.Text, "\x1b") { // that starts compiled code
+		c.fault = &literal{err.Message, err.Span}
 	}
 	if err != nil || len(chunk.Body.Statements) == 0 {
 		return false

@@ -18,7 +18,11 @@ type pythonReader struct {
 }
 
 func (c *code) readPython(p *lint.Package) bool {
-	r := pythonReader{c, python.Read(c.file, p.Skip), map[int]bool{}}
+	module, fault := python.Read(c.file, p.Skip)
+	if fault != nil {
+		c.fault = &literal{fault.Message, fault.Span}
+	}
+	r := pythonReader{c, module, map[int]bool{}}
 	if r.module == nil {
 		return false
 	}

@@ -53,6 +53,6 @@ var Platform = &lint.Platform{
 		payloadSchemaInvalid,
 		envNameInvalid, envNameUnportable, envNameReserved, envUnknownProperty, envUnmapped, envDuplicateTarget,
 
-		envNeverRead, envNeverSet, commandUnhandled, stdoutPlainText, stdoutMultiline, esModule, dependencyUndeclared,
+		codeSyntax, envNeverRead, envNeverSet, commandUnhandled, stdoutPlainText, stdoutMultiline, esModule, dependencyUndeclared,
 	}, kitchen.Platform.Rules...),
 }

@@ -45,7 +45,7 @@ var stdoutPlainText = &lint.Rule{
 			if write.plain() {
 				start := text.Clip(strings.TrimSpace(write.start), 60)
 				pass.Reportf(at, "%s sends %q to stdout, where HOS expects only JSON messages", write.function, start).
-					Hintf("log with %s", logFunctions[kind.Str()]).About(start).See(kind, "this type talks to HOS over stdout")
+					Hintf("log with %s", logFunctions[kind.Str()]).About(start).See(kind, "with this driverType, HOS reads the driver's messages from stdout")
 			}
 		})
 	},
@@ -60,7 +60,7 @@ var stdoutMultiline = &lint.Rule{
 		eachWrite(pass, func(at text.Place, write stdoutWrite) {
 			if write.indented {
 				pass.Reportf(at, "%s sends indented JSON to stdout, but HOS reads each line as a whole message", write.function).
-					Hintf("remove the indent").About(write.function).See(pass.Manifest.Get("driverType"), "this type talks to HOS over stdout")
+					Hintf("remove the indent").About(write.function).See(pass.Manifest.Get("driverType"), "with this driverType, HOS reads the driver's messages from stdout")
 			}
 		})
 	},

@@ -40,7 +40,7 @@ var Platform = &lint.Platform{
 		groupMissing, groupInvalid, urlInvalid, licenseInvalid, serverVersionInvalid,
 		imagePathUnsafe, imageMissing, changelogMissing, changelogVersionMissing,
 
-		pythonRunMissing, pythonRunInvalid, pythonMetaMissing, pythonMetaInvalid, pythonArgumentInvalid,
+		pythonSyntax, pythonRunMissing, pythonRunInvalid, pythonMetaMissing, pythonMetaInvalid, pythonArgumentInvalid,
 		pythonAccessInvalid, pythonVersionMismatch, pythonStreamUndeclared,
 
 		jsSyntax, jsDefaultExportMissing, jsMetaMissing, jsMethodMissing, jsAccessInvalid, jsArrowThis, jsVersionMismatch,

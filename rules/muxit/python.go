@@ -11,18 +11,40 @@ import (
 	"github.com/driverlint/driverlint/lint"
 )
 
-// pythonEntryOf is nil unless the package is a Python driver whose entry can be read.
-var pythonEntryOf = lint.Memo(func(p *lint.Package) *muxitcode.PythonEntry {
+// isPython reports whether the package is a Python driver whose entry is there.
+func isPython(p *lint.Package) bool {
 	name := entryPoint(p)
 	if name == nil || languageOf(p) != pythonDriver || !strings.HasSuffix(name.Str(), ".py") || !p.Dir.Find(name.Str()).Present() {
-		return nil
+		return false
 	}
 	file := p.Text(name.Str())
-	if file == nil || lfs.IsPointer([]byte(file.Text)) {
+	return file != nil && !lfs.IsPointer([]byte(file.Text))
+}
+
+// pythonEntryOf is nil unless the package is a Python driver whose entry can be read.
+var pythonEntryOf = lint.Memo(func(p *lint.Package) *muxitcode.PythonEntry {
+	if !isPython(p) {
 		return nil
 	}
 	return muxitcode.Python(p)
 })
+
+var pythonSyntax = &lint.Rule{
+	ID:       "muxit/PYTHON_SYNTAX",
+	Severity: lint.Error,
+	Summary:  "the Python driver has a syntax error",
+	Why:      "Muxit cannot scan the file. Only brackets, strings and indentation are judged, and only the first error is reported.",
+	Check: func(pass *lint.Pass) {
+		if !isPython(pass.Package) || pythonEntryOf(pass.Package) != nil {
+			return
+		}
+		if file := pass.Code(entryPoint(pass.Package).Str()); file != nil {
+			if _, fault := python.Read(file, func(text.Place, string) {}); fault != nil {
+				pass.Reportf(file.At(fault.Span), "syntax error: %s, so Muxit cannot load the driver", fault.Message).Hintf("correct the Python here or just before")
+			}
+		}
+	},
+}
 
 // mayServeElsewhere says that the host's protocol may be served by code that is out of sight, or without the SDK.
 func mayServeElsewhere(p *lint.Package, e *muxitcode.PythonEntry) bool {

@@ -33,6 +33,9 @@ var luaSyntax = &lint.Rule{
 				draft = pass.Reportf(s.file.At(s.file.Line(1)), "the file is a Git LFS pointer, not Lua, so Core cannot load it").Hintf(`run "git lfs pull"`)
 			default:
 				draft = pass.Reportf(s.file.At(s.fault.Span), "%s, so Core cannot load the file", s.fault.Message).Hintf("correct it; Core runs Lua 5.4")
+				if strings.HasPrefix(s.file.Text[s.fault.Span.Start:], "!=") {
+					draft.Hintf(`write "~="`)
+				}
 				if s.fault.Opening != (text.Span{}) {
 					draft.See(s.file.At(s.fault.Opening), "it opens here")
 				}

@@ -1,11 +1,12 @@
 // Package python reads Python source as statements of tokens, and finds its imports, classes and literal values.
-// It knows brackets, strings and indentation but not the whole grammar, so it cannot judge syntax.
+// It knows brackets, strings and indentation but not the whole grammar, so it finds only some syntax errors.
 package python
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -51,14 +52,28 @@ func (s *Statement) Within(keywords ...string) bool {
 // Parse returns nil for source that it cannot follow.
 func Parse(src string) *Module { return parse(&scanner{src: src}) }
 
-// Read is Parse for a file. It calls skip if the source is past the limit on nesting.
-func Read(file *text.File, skip func(text.Place, string)) *Module {
+// A SyntaxError is a fault that every Python 3 refuses.
+type SyntaxError struct {
+	Span    text.Span
+	Message string
+}
+
+// loneBackslash is a line that continues before it starts. Releases of Python measure its indent differently.
+var loneBackslash = shape.Match(`(?m)^[ \t\f]*\\\r?$`)
+
+// Read is Parse for a file, and gives the fault where it is sure of one. It calls skip if the source is past the limit on nesting.
+func Read(file *text.File, skip func(text.Place, string)) (*Module, *SyntaxError) {
 	s := &scanner{src: file.Text}
-	m := parse(s)
-	if s.tooDeep {
+	switch m := parse(s); {
+	case m != nil:
+		return m, nil
+	case s.tooDeep:
 		skip(text.Whole(file.Name), fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth))
+		return nil, nil
+	case file.FirstInvalid() >= 0 || loneBackslash.Matches(file.Text): // in GBK or Shift JIS, half a character may look like a backslash
+		return nil, nil
 	}
-	return m
+	return nil, s.fault
 }
 
 func parse(s *scanner) *Module {
@@ -76,14 +91,18 @@ func parse(s *scanner) *Module {
 		}
 		if opened != nil {
 			if s.tooDeep = s.tooDeep || len(levels) > maxDepth; s.tooDeep || indent <= levels[len(levels)-1].indent {
-				return nil
+				break
 			}
 			levels, opened = append(levels, level{indent, opened}), nil
+		} else if indent > levels[len(levels)-1].indent {
+			s.fail(tokens[0].Span.Start, "this line is indented further, but the one before does not end in a colon")
+			return nil
 		}
 		for indent < levels[len(levels)-1].indent {
 			levels = levels[:len(levels)-1]
 		}
 		if indent != levels[len(levels)-1].indent {
+			s.fail(tokens[0].Span.Start, "this line's indent matches no enclosing block")
 			return nil
 		}
 		owner := levels[len(levels)-1].owner
@@ -96,7 +115,10 @@ func parse(s *scanner) *Module {
 			owner.add(simple)
 		}
 	}
-	if s.failed || opened != nil {
+	if opened != nil {
+		s.fail(opened.Tokens[0].Span.Start, "the block that this line opens has no indented line")
+	}
+	if s.fault != nil {
 		return nil
 	}
 	for _, statement := range root.Body {

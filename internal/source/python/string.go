@@ -20,11 +20,11 @@ func (s *scanner) quoted(start int) Token {
 	for !s.at(quote) {
 		switch {
 		case s.pos == len(s.src):
-			s.fail()
+			s.fail(start, "this string is never closed")
 			return token
 		case s.skipNewline():
 			if value.WriteByte('\n'); len(quote) == 1 {
-				s.fail()
+				s.fail(start, "this string is not closed on its line")
 			}
 		case formatted && (s.at(`\{`) || s.at(`\}`)):
 			value.WriteByte('\\')
@@ -94,7 +94,7 @@ func (s *scanner) escape(raw, bytes bool) (value string, known bool) {
 		end := min(s.pos+2<<strings.IndexByte("xuU", c), len(s.src))
 		code, err := strconv.ParseUint(s.src[s.pos:end], 16, 31)
 		if err != nil {
-			s.fail()
+			s.fail(start, `\%c needs hex digits (a plain backslash is written \\)`, c)
 			return "", false
 		}
 		s.pos = end

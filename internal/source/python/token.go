@@ -1,6 +1,7 @@
 package python
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -48,12 +49,19 @@ func (t Token) IsString() bool { return t.Kind == Quoted || t.Kind == Template |
 const maxDepth = 200
 
 type scanner struct {
-	src             string
-	pos, depth      int
-	failed, tooDeep bool
+	src        string
+	pos, depth int
+	// fault is the first.
+	fault   *SyntaxError
+	tooDeep bool
 }
 
-func (s *scanner) fail() { s.failed, s.pos = true, len(s.src) }
+func (s *scanner) fail(at int, format string, args ...any) {
+	if s.fault == nil {
+		s.fault = &SyntaxError{text.Span{Start: at, End: min(at+1, len(s.src))}, fmt.Sprintf(format, args...)}
+	}
+	s.pos = len(s.src)
+}
 
 func (s *scanner) at(prefix string) bool { return strings.HasPrefix(s.src[s.pos:], prefix) }
 
@@ -103,14 +111,11 @@ func (s *scanner) tokens(stop string) []Token {
 			}
 		case c == '\\':
 			if s.pos++; !s.skipNewline() {
-				s.fail()
+				s.fail(s.pos-1, "a backslash outside a string must end its line")
 			}
 		default:
 			list = append(list, s.token())
 		}
-	}
-	if stop != "" {
-		s.fail()
 	}
 	return list
 }
@@ -144,8 +149,10 @@ func (s *scanner) token() Token {
 		if (s.at(`"`) || s.at("'")) && slices.Contains(stringPrefixes, strings.ToLower(s.src[start:s.pos])) {
 			return s.quoted(start)
 		}
+	case strings.IndexByte(")]}", c) >= 0:
+		s.fail(start, "this %q matches no bracket that is open", string(c))
 	case strings.IndexByte("+-*/%&|^~<>=!.,:;@", c) < 0:
-		s.fail()
+		s.fail(start, "%q means nothing outside a string", string(c))
 	default:
 		size := 1
 		for _, operator := range operators {
@@ -163,9 +170,12 @@ func (s *scanner) group(stop string) Token {
 	start := s.pos
 	if s.depth++; s.depth > maxDepth {
 		s.tooDeep = true
-		s.fail()
+		s.fail(start, "too deep")
 	}
 	inner := joinStrings(s.tokens(stop))
+	if s.pos == len(s.src) {
+		s.fail(start-1, "this %q is never closed", s.src[start-1:start])
+	}
 	s.depth--
 	return Token{Kind: Group, Span: text.Span{Start: start, End: s.pos}, Text: "(", Inner: inner}
 }

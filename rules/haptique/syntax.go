@@ -1,0 +1,22 @@
+package haptique
+
+import "github.com/driverlint/driverlint/lint"
+
+var codeSyntax = &lint.Rule{
+	ID:       "haptique/CODE_SYNTAX",
+	Severity: lint.Error,
+	Summary:  "the implementation has a syntax error",
+	Why: "HOS installs the package, but the driver exits as it starts. Only the first error is reported. In Python, only brackets, strings " +
+		"and indentation are judged, and in JavaScript nothing near syntax that Node.js may know and driverlint's parser does not. " +
+		"For Lua it is a warning, since the code is read as Lua 5.4 and HOS does not say which Lua it runs.",
+	Check: func(pass *lint.Pass) {
+		c := readCode(pass.Package)
+		if c == nil || c.fault == nil {
+			return
+		}
+		draft := pass.Reportf(c.file.At(c.fault.span), "syntax error: %s, so the driver cannot start", c.fault.text).Hintf("correct the code here or just before")
+		if pass.Manifest.Get("driverType").Str() == "lua" {
+			draft.As(lint.Warning)
+		}
+	},
+}
