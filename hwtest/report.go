@@ -76,6 +76,7 @@ func (r *runner) details(err error, s *session, at *jsontree.Node) []string {
 	if s.traffic != nil {
 		lines = append(lines, s.traffic.describe(err, r.secrets)...)
 	}
+	lines = append(lines, r.planDoubts(s)...)
 	if failure != nil && failure.Output != "" {
 		lines = append(lines, "the driver's last output:")
 		for line := range strings.SplitSeq(r.secrets.mask(failure.Output), "\n") {

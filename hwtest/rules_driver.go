@@ -43,7 +43,7 @@ func checkCommand(pass *lint.Pass, name *jsontree.Node) {
 		reportUnknown(pass, name.Str(), name.Place(), commands, "the manifest has no command %q, so this step fails")
 	} else if near := spell.Nearest(name.Str(), commands.List); near != "" && !codeContains(pass.Package, name.Str()) {
 		pass.Reportf(name, "neither the manifest nor the code has the command %s, so this step probably fails", name.Show()).
-			Hintf("write %q", near).See(commands.At, "the driver's are here").About(name.Str()).As(lint.Warning)
+			Hintf("write %q", near).See(commands.At, "the driver's commands are declared here").About(name.Str()).As(lint.Warning)
 	}
 }
 
@@ -141,7 +141,7 @@ func reportUnknown(pass *lint.Pass, name string, at text.Place, known *muxitcode
 	if known == nil || name == "" || slices.Contains(known.List, name) {
 		return lint.Draft{}, false
 	}
-	draft := pass.Reportf(at, format, name).Hintf("remove it, or add it to the driver").See(known.At, "the driver's are here").About(name)
+	draft := pass.Reportf(at, format, name).Hintf("remove it, or add it to the driver").See(known.At, "the driver's own names are here").About(name)
 	if near := spell.Nearest(name, known.List); near != "" {
 		draft.Hintf("write %q", near)
 	} else if len(known.List) > 0 {

@@ -132,6 +132,9 @@ func (a *app) hwtest(b *benchJob, paths []string) error {
 	a.failIf(result.Count(hwtest.Failed) > 0 || b.strict && result.Warnings() > 0)
 	untouched := b.change != nil && len(found.Packages) == 0
 	if a.exit == exitPassed && result.Count(hwtest.Passed) == 0 && !b.opts.AllowMissing && !untouched {
+		if strings.Contains(b.run, "faults") && !b.opts.Faults {
+			return errors.New("no test ran; those named faults/KIND exist only with --faults")
+		}
 		return errors.New("no test ran; pass --allow-missing if that is acceptable")
 	}
 	return nil

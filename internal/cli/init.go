@@ -38,7 +38,9 @@ func (a *app) initCommand() *cobra.Command {
 			if a.exit == exitTrouble {
 				return
 			}
-			a.printf("\nRun \"pre-commit install\" to switch the hook on. To accept today's findings and fail only on new ones,\n" +
+			a.printf("\nBoth the workflow and the hook name driverlint/driverlint; if you use a fork or a clone, name that instead.\n" +
+				"Run \"pre-commit autoupdate\" to pin the hook, and \"pre-commit install\" to switch it on.\n" +
+				"To accept today's findings and fail only on new ones,\n" +
 				"run \"driverlint --write-baseline .driverlint-baseline.json\" and name that file in the config.\n")
 		},
 	}

@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -22,6 +23,9 @@ func usualCause(file *text.File) *Error {
 	return nil
 }
 
+// unquoted finds a variable or a colour in a flow collection, before any quote or comment. Its { or # is YAML's own there.
+var unquoted = shape.Match(`^(?:[\s-]*|[^"'#\[{]*:\s+)[\[{](?:[^"'#]*?(\$\{[^{}]*\})|(?:[^"'#]*[\[,])?\s*(#[0-9A-Fa-f]{6})\s*[,\]])`)
+
 func lineCause(line string) (at, size int, message string) {
 	switch trimmed := strings.TrimSpace(line); {
 	case trimmed == "" || trimmed[0] == '#':
@@ -30,6 +34,10 @@ func lineCause(line string) (at, size int, message string) {
 		return 0, 7, "the file holds a merge conflict marker; resolve the conflict"
 	case strings.HasPrefix(line, "```"):
 		return 0, 3, "the file holds a Markdown code fence; remove the ``` lines"
+	}
+	if m := unquoted.Regexp().FindStringSubmatchIndex(line); m != nil {
+		at, end := max(m[2], m[4]), max(m[3], m[5])
+		return at, end - at, fmt.Sprintf("inside brackets or braces, %s must be in quotes", line[at:end])
 	}
 	// Only the marks around a key count: a value may hold any character.
 	at = len(line) - len(strings.TrimLeft(line, "- "))

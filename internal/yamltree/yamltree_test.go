@@ -34,6 +34,8 @@ func TestRefusals(t *testing.T) {
 	for source, want := range map[string]string{
 		bomb: "aliases filled in", "a: &a [*a]": "aliases filled in", "a: *b": "no anchor", "a: 1\n---\nb: 2": "second YAML document",
 		strings.Repeat("[", 50_000): "nested more than", strings.Repeat("- ", 50_000): "nested more than", "a: \xff": "not UTF-8", "a:\n\tb: 1": "invalid YAML",
+		"a: {port: ${device.path}}": "${device.path} must be in quotes", "- frame: [#FF0000]\n- b": "#FF0000 must be in quotes",
+		"a: ${env.A}\nb: [1, # FF0000\n": "sequence end",
 	} {
 		if _, err := Parse(&text.File{Text: source}); err == nil || !strings.Contains(err.Message, want) {
 			t.Errorf("%.30q: got %+v, want %q", source, err, want)

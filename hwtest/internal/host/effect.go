@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"math/rand/v2"
-	"path"
 	"runtime"
 	"slices"
 	"strings"
@@ -216,10 +215,6 @@ func (e *Effect) request(scenario effect.Scenario, layout effect.Layout) map[str
 		}
 		stages = append(stages, map[string]any{"params": values, "steady": stage.Steady, "coarse": stage.Coarse, "least": stage.Least, "work": stage.Work})
 	}
-	var search []string
-	for _, dir := range slices.Compact([]string{".", path.Dir(e.entry), "lib"}) { // as lint looks, since Core's whole path is not documented
-		search = append(search, dir+"/?.lua", dir+"/?/init.lua")
-	}
 	limits := map[string]any{
 		"tick": tickInstructions, "endless": endlessInstructions, "endlessSetup": setupInstructions,
 		"tickSeconds": tickSeconds, "seconds": endlessSeconds, "megabytes": effectMegabytes,
@@ -231,7 +226,7 @@ func (e *Effect) request(scenario effect.Scenario, layout effect.Layout) map[str
 	chance := rand.New(rand.NewPCG(e.seed, 0))
 	day := time.Date(2025, time.June, 1, 0, 0, 0, 0, time.UTC)
 	return map[string]any{
-		"entry": e.entry, "path": strings.Join(search, ";"), "granted": e.granted, "limits": limits,
+		"entry": e.entry, "path": modulePath(e.entry), "granted": e.granted, "limits": limits,
 		"seed": chance.Int64(), "epoch": day.Unix() + chance.Int64N(24*60*60), "phase": 1 + 6*chance.Float64(),
 		"width": layout.Width, "height": layout.Height, "stages": stages, "input": string(scenario.Input), "film": scenario.Film, "fewBins": e.reading.fewBins,
 	}

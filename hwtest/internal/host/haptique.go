@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/driverlint/driverlint/internal/jsontree"
+	"github.com/driverlint/driverlint/internal/spell"
 	"github.com/driverlint/driverlint/internal/vfs"
 	"github.com/driverlint/driverlint/lint"
 )
@@ -76,6 +77,8 @@ type integration struct {
 	results map[string]map[string]any
 	// noise is the first line of stdout that was no message. It matters only if stdout is the transport.
 	noise string
+	// stranger is the latest event whose name is nearly one of HOS's.
+	stranger string
 }
 
 func (h *integration) Kill() {
@@ -137,10 +140,14 @@ func (h *integration) receive(raw []byte) {
 	_, asked := h.results[id]
 	_, hasVerdict := data["success"].(bool)
 	fault := ""
-	switch known := slices.Contains([]string{"DEVICE_DISCOVERED", "STATE_UPDATE", "ACTION_RESULT"}, event); {
+	events := []string{"DEVICE_DISCOVERED", "STATE_UPDATE", "ACTION_RESULT"}
+	switch {
 	case event == "":
 		fault = `has no "event"`
-	case !known:
+	case !slices.Contains(events, event):
+		if spell.Nearest(event, events) != "" {
+			h.stranger = event
+		}
 	case err != nil || deviceID == "" || data == nil:
 		fault = `needs a string "device_id" and an object "data"`
 	case event == "DEVICE_DISCOVERED" && h.deviceID == "":
@@ -200,7 +207,22 @@ func (h *integration) discover(ctx context.Context) (err error) {
 	if found || err != nil {
 		return err
 	}
-	return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no DEVICE_DISCOVERED came within %v%s", h.Plan.Timeout, h.silence()), "")))
+	return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no DEVICE_DISCOVERED came within %v%s", h.Plan.Timeout, h.whyNot()), "")))
+}
+
+// whyNot gives the likeliest reason that a message did not come.
+func (h *integration) whyNot() string {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	flush := map[string]string{"python": "flush=True", "lua": "io.flush()"}[h.Package.Manifest.Get("driverType").Str()]
+	switch silence := h.silence(); {
+	case h.stranger != "":
+		return fmt.Sprintf("; the driver sent the event %q, which HOS does not document%s", h.stranger, silence)
+	case silence == "" && flush != "" && h.deviceID == "" && !h.hub.used():
+		return "; if the driver prints it, it may be waiting in a buffer for want of " + flush
+	default:
+		return silence
+	}
 }
 
 // running sees that the driver stays to take commands.
@@ -223,10 +245,14 @@ func (h *integration) running(ctx context.Context) error {
 func (h *integration) checkNoise(context.Context) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.noise != "" && !h.hub.used() {
-		return failf("each line of stdout must be one JSON message, but the driver printed %q; log to stderr instead", h.noise)
+	if h.noise == "" || h.hub.used() {
+		return nil
 	}
-	return nil
+	remedy := "log to stderr instead"
+	if h.noise == "{" {
+		remedy = "write JSON without an indent"
+	}
+	return failf("each line of stdout must be one JSON message, but the driver printed %q; %s", h.noise, remedy)
 }
 
 func (h *integration) shutdown(ctx context.Context) error {

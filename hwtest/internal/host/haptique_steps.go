@@ -30,7 +30,7 @@ func (h *integration) Do(ctx context.Context, step plan.Step) error {
 	if found || err != nil {
 		return err
 	}
-	return failf("no STATE_UPDATE with %s came within %v; %s%s", show(want), step.Timeout, last, h.silence())
+	return failf("no STATE_UPDATE with %s came within %v; %s%s", show(want), step.Timeout, last, h.whyNot())
 }
 
 // commandSchema returns a command's payloadSchema from the manifest or else the driver's catalog, and whether either has the command.
@@ -98,7 +98,7 @@ func (h *integration) command(ctx context.Context, step plan.Step) error {
 	if err != nil {
 		return err
 	} else if !answered {
-		return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no ACTION_RESULT for %q came within %v%s", name, step.Timeout, h.silence()), "").as(Hung)))
+		return cmp.Or(h.checkNoise(ctx), error(h.process.failure(fmt.Sprintf("no ACTION_RESULT for %q came within %v%s", name, step.Timeout, h.whyNot()), "").as(Hung)))
 	}
 	var refusal *Failure
 	if result["success"] == false {

@@ -151,3 +151,10 @@ func InPlan(n *jsontree.Node, format string, args ...any) *Failure {
 	failure.Line, _ = place.File.Position(place.Span.Start)
 	return failure
 }
+
+// compareBaud warns if the driver's users would get another speed than the plan gives the device.
+func (s *Session) compareBaud(baud int, source string) {
+	if d := s.Plan.Device; d != nil && d.Baud != 0 && baud != 0 && baud != d.Baud {
+		s.Warn(InPlan(d.Node.Get("baud"), "the plan says %d baud, but %s %d; correct one of them", d.Baud, source, baud))
+	}
+}

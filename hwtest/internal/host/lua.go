@@ -2,7 +2,9 @@ package host
 
 import (
 	"fmt"
+	"path"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -65,4 +67,13 @@ func toUTF8(value any) any {
 		}
 	}
 	return value
+}
+
+// modulePath is a Skydimo plugin's package.path. It looks where lint does, since Core's whole path is not documented.
+func modulePath(entry string) string {
+	var search []string
+	for _, dir := range slices.Compact([]string{".", path.Dir(entry), "lib"}) {
+		search = append(search, dir+"/?.lua", dir+"/?/init.lua")
+	}
+	return strings.Join(search, ";")
 }

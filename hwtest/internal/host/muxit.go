@@ -236,6 +236,7 @@ func (c *connector) shutdown(ctx context.Context) error {
 func (c *connector) streams(context.Context) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.compareBaud(int(c.link.baud.Load()), "the driver opened the port at")
 	for _, name := range slices.Sorted(maps.Keys(c.emitted)) {
 		if !slices.Contains(c.schema.Streams, name) {
 			return c.process.failure(fmt.Sprintf("the driver emits the stream %q but does not declare it, so nothing can subscribe", name), c.emitted[name])

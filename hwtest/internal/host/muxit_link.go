@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"sync"
+	"sync/atomic"
 )
 
 // A link joins a JavaScript driver's transport to the wire. The shim has
@@ -12,6 +13,8 @@ type link struct {
 	mu      sync.Mutex
 	stop    context.CancelFunc
 	stopped chan struct{}
+	// baud is the speed that the driver last asked for, or 0.
+	baud atomic.Int64
 }
 
 // environment tells the shim which device there is.
@@ -37,6 +40,7 @@ func (l *link) handle(s *Session, p *process, m muxitMessage) {
 		l.mu.Lock()
 		l.stop, l.stopped = stop, stopped
 		l.mu.Unlock()
+		l.baud.Store(int64(m.Baud))
 		err := s.Wire.Open(ctx, m.Baud)
 		go func() {
 			defer close(stopped)

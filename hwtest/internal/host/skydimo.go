@@ -144,7 +144,7 @@ func (c *controller) call(ctx context.Context, limit time.Duration, name string,
 			cancel()
 		}
 		if c.busy = !message.Done; message.Done && message.Error != "" {
-			text := string(fromLatin1(message.Error))
+			text, _, _ := strings.Cut(string(fromLatin1(message.Error)), ":\n\tno field package.preload") // require lists every path
 			return nil, cmp.Or(context.Cause(ctx), error(c.process.failure(name+" raised an error: "+text, text+"\n"+message.At).as(Raised)))
 		} else if message.Done {
 			return message.Value, context.Cause(ctx)
@@ -182,7 +182,7 @@ func (c *controller) load(ctx context.Context) (err error) {
 	if c.process, err = c.start(nil, func(p *process, line string) { forward(messages, p, line) }); err != nil {
 		return err
 	}
-	options := map[string]any{"methods": slices.Collect(maps.Keys(deviceMethods))}
+	options := map[string]any{"methods": slices.Collect(maps.Keys(deviceMethods)), "path": modulePath(c.command[len(c.command)-1])}
 	if c.permitted("native") {
 		dirs := []string{".", "lib"}
 		for _, dir := range c.Package.Manifest.Get("native", "module_dirs").Items() {
@@ -207,6 +207,8 @@ func (c *controller) validate(ctx context.Context) error {
 	if err := c.load(ctx); err != nil {
 		return err
 	}
+	declared, _ := c.Package.Manifest.Get("match", "baud_rate").Int()
+	c.compareBaud(int(declared), "Core opens the port at the manifest's")
 	wanted := c.Plan.Expect.Get("claimed") == nil || c.Plan.Expect.Get("claimed").True()
 	var answer any = true
 	if c.callbacks["on_validate"] != nil {

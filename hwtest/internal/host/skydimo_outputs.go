@@ -153,7 +153,10 @@ func (c *controller) checkOutputs(context.Context) error {
 		for _, field := range want.Members() {
 			got, present := out.fields[field.Key]
 			if !present {
-				got, _ = pick(out.fields, "capabilities."+field.Key)
+				got, present = pick(out.fields, "capabilities."+field.Key)
+			}
+			if !present && c.value(field) != nil {
+				return InPlan(field, "the output %q has no field %q; it has %s", out.ID, field.Key, keysOf(out.fields))
 			}
 			if !contains(got, c.value(field)) {
 				return InPlan(field, "the %s of the output %q is %s, but the plan expects %s", field.Key, out.ID, show(got), show(c.value(field)))

@@ -219,8 +219,12 @@ func (p *parser) bytes(n *jsontree.Node) []byte {
 }
 
 func (p *parser) simulator(list *jsontree.Node, device *Device) []Rule {
-	if len(list.Items()) > 0 && (device != nil && device.Direct || device == nil && p.platform != "skydimo") {
-		p.fault(Unsupported, list.KeyPlace(), "describe the device, without access: direct", "the simulator needs a device that the runner stands in for")
+	switch {
+	case len(list.Items()) == 0:
+	case device == nil && p.platform != "skydimo":
+		p.fault(Unsupported, list.KeyPlace(), "add one, such as device: {protocol: serial}", "the plan has a simulator, but no device for it to play")
+	case device != nil && device.Direct:
+		p.fault(Unsupported, list.KeyPlace(), "remove the simulator, or access: direct", "with access: direct the driver opens the real device, so it cannot be simulated")
 	}
 	var rules []Rule
 	states := map[string]bool{"": true}

@@ -109,7 +109,7 @@ var planFields = []shape.Field{
 		field("claimed", "whether on_validate accepts it", truth),
 		field("manufacturer", "the manufacturer", scalar), field("model", "the model", scalar), field("serial_id", "the serial id", scalar),
 		field("description", "the description", scalar), field("device_type", "the device type", scalar),
-		field("outputs", "fields of each output, by its id", shape.MapOf(shape.Of(jsontree.Object))),
+		field("outputs", "for each output by its id, fields that add_output was given, such as type and size", shape.MapOf(shape.Of(jsontree.Object))),
 	)),
 	field("tests", "each starts a fresh driver", shape.ArrayOf(shape.Object(
 		needed("name", "the name that reports show", scalar),

@@ -3,3 +3,4 @@ repos:
     rev: main # "pre-commit autoupdate" pins it
     hooks:
       - id: driverlint
+        verbose: true # or pre-commit hides warnings

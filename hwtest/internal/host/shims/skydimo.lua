@@ -97,7 +97,7 @@ local function prepare(options)
     return seed(type(first) == "number" and first // 1 or first, ...)
   end
 
-  package.path, package.cpath, arg = "./?.lua;./?/init.lua", "", nil
+  package.path, package.cpath, arg = options.path, "", nil
   for _, dir in pairs(options.native or {}) do
     package.cpath = format("%s%s/?.so;%s/?.dll;", package.cpath, dir, dir)
   end
