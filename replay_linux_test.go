@@ -150,6 +150,11 @@ func TestSecretsStayOutOfARecording(t *testing.T) {
 			t.Errorf("want a name in place of %q:\n%s", form, text)
 		}
 	}
+	l.edit("hwtest/default.rec", `sent "LOGIN " `, `sent "LOG" ... " " `)
+	l.start([]string{"LAMP_PIN=" + pin}, "hwtest", "--record", "--strict").finish(0, `wrote`)
+	if text := l.read("hwtest/default.rec"); strings.Contains(text, "LOGIN") {
+		t.Errorf("the wildcard beside the secret is gone:\n%s", text)
+	}
 	_ = listener.Close()
 	l.hwtest(0, `pass +dims`, "--replay", "--strict")
 	l.start([]string{"LAMP_PIN=another"}, "hwtest", "--replay").finish(0, `pass +dims`)

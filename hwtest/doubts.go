@@ -12,6 +12,11 @@ import (
 
 // planDoubts names what in the plan, and not in the driver, may have failed a test.
 func (r *runner) planDoubts(s *session) (lines []string) {
+	if s.faulty && s.player != nil {
+		if unanswered, _ := s.player.Gaps(); unanswered != nil {
+			return []string{fmt.Sprintf(`the recording has no answer to %s; a test with faults is never recorded, so send that in another test too, or give this one "modes: [simulator]"`, r.secrets.quote(unanswered))}
+		}
+	}
 	if s.faulty {
 		return nil
 	}

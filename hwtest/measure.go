@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/driverlint/driverlint/hwtest/internal/device"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
+	"github.com/driverlint/driverlint/hwtest/internal/recording"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -24,35 +24,19 @@ func (s *session) measured(name string, value float64, basis string) {
 	s.measurements = append(s.measurements, m)
 }
 
-// latencies returns the time from each request to the first byte after it. Polls count only if nothing else was answered.
-func (t *traffic) latencies(log []device.Exchange) []time.Duration {
-	var commands, polls []time.Duration
-	var asked *device.Exchange
-	for i, e := range log {
-		switch {
-		case e.Sent:
-			asked = &log[i]
-			continue
-		case e.Feature:
-			commands = append(commands, e.Took)
-		case asked == nil:
-		case slices.ContainsFunc(t.background, func(p *plan.Pattern) bool { n, fit := p.Prefix(asked.Data); return fit == plan.Whole && n > 0 }):
-			polls = append(polls, e.At-asked.At)
-		default:
-			commands = append(commands, e.At-asked.At)
-		}
-		asked = nil
-	}
-	if commands == nil {
-		return polls
-	}
-	return commands
+func (s *session) latencies(from int) recording.Latencies {
+	log, _ := s.wire.Log()
+	writer := recording.Writer{Protocol: s.wire.Info.Protocol, Background: s.traffic.background, Bridged: s.bridge != nil}
+	return writer.Latencies(log, from)
 }
 
 // measureLatency notes the slowest reply from some point of the log on, and reports whether there was one.
 func (s *session) measureLatency(from int) bool {
-	log, _ := s.wire.Log()
-	times := s.traffic.latencies(log[from:])
+	all := s.latencies(from)
+	times, which := all.Commands, ""
+	if times == nil {
+		times, which = all.Polls, "; only polls were answered"
+	}
 	if len(times) == 0 {
 		return false
 	}
@@ -61,8 +45,21 @@ func (s *session) measureLatency(from int) bool {
 	if len(times) > 1 {
 		basis = fmt.Sprintf("the slowest of %d replies; the median is %.1f ms", len(times), milliseconds(times[len(times)/2]))
 	}
-	s.measured(plan.Latency, milliseconds(times[len(times)-1]), basis)
+	s.measured(plan.Latency, milliseconds(times[len(times)-1]), basis+which)
 	return true
+}
+
+// awaitReply waits for a command's reply, or for a poll's if there was no command.
+func (s *session) awaitReply(ctx context.Context, limit time.Duration) error {
+	for deadline := time.Now().Add(limit); ctx.Err() == nil && time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if l := s.latencies(s.traffic.lastDriven); l.Commands != nil || l.Polls != nil && !l.Waiting {
+			return nil
+		}
+	}
+	if l := s.latencies(s.traffic.lastDriven); l.Waiting && l.Commands == nil && l.Polls != nil {
+		return cmp.Or(context.Cause(ctx), fmt.Errorf("the device answered only polls within %v, so the command has no latency; to time the polls, measure before any command", limit))
+	}
+	return context.Cause(ctx)
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
@@ -76,10 +73,11 @@ func (s *session) measure(ctx context.Context, step plan.Step) error {
 		}
 	}
 	if !n.Get(plan.Latency).Absent() {
-		for deadline := time.Now().Add(step.Timeout); !s.measureLatency(s.traffic.lastDriven); time.Sleep(time.Millisecond) {
-			if ctx.Err() != nil || time.Now().After(deadline) {
-				return cmp.Or(context.Cause(ctx), fmt.Errorf("the device answered nothing within %v, so there is no latency to measure", step.Timeout))
-			}
+		if err := s.awaitReply(ctx, step.Timeout); err != nil {
+			return err
+		}
+		if !s.measureLatency(s.traffic.lastDriven) {
+			return fmt.Errorf("the device answered nothing within %v, so there is no latency to measure", step.Timeout)
 		}
 	}
 	if !n.Get(plan.BaudFPS).Absent() && s.wire.Info.Protocol != plan.Serial {

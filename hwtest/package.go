@@ -206,7 +206,7 @@ func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
 		r.runFaults(ctx)
 	}
 	if r.opts.Record && r.target != nil {
-		return r.saveRecording(ctx)
+		return r.saveRecording(ctx.Err() != nil)
 	}
 	return nil
 }

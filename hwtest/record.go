@@ -24,9 +24,9 @@ func (r *runner) prepareRecording() (err error) {
 }
 
 // saveRecording writes what was recorded, and keeps the scripts of the tests that --run left out.
-func (r *runner) saveRecording(ctx context.Context) error {
+func (r *runner) saveRecording(cancelled bool) error {
 	name := r.recordingName(r.setup.Plan.Variant)
-	if ctx.Err() != nil || slices.ContainsFunc(r.run.Tests, func(t Test) bool { return t.Status == Failed }) {
+	if cancelled || slices.ContainsFunc(r.run.Tests, func(t Test) bool { return t.Status == Failed }) {
 		r.progress("%s was not written, since the run did not pass", r.shown(name))
 		return nil
 	}
@@ -37,7 +37,7 @@ func (r *runner) saveRecording(ctx context.Context) error {
 	fresh := &recording.Recording{Scripts: writer.Scripts(r.recorders)}
 	old, tape := &recording.Recording{}, &recording.Recording{Device: r.identity(writer)}
 	if r.tape != nil && r.tape.Device.Protocol == tape.Device.Protocol {
-		old, tape.Comments = r.tape, r.tape.Comments
+		old, tape.Comments, tape.Trailer = r.tape, r.tape.Comments, r.tape.Trailer
 	}
 	for _, test := range append([]plan.Test{{}}, r.setup.Plan.Tests...) {
 		switch script, before := fresh.Script(test.Name), old.Script(test.Name); {

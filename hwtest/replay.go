@@ -97,6 +97,10 @@ func (r *runner) newPlayer(s *session) (*recording.Player, error) {
 	case s.faulty:
 		return replay.Lenient(script), nil
 	}
+	if line := replay.DroppedPoll(script); line != 0 {
+		s.warn(&host.Failure{File: r.recordingName(r.setup.Plan.Variant), Line: line,
+			Message: "the recording has a poll that is not under background in the plan, so the driver need never send it; record again"})
+	}
 	return replay.Strict(script, func(d *recording.Difference) { s.abort(r.departure(d, s.wire, s.driving.Load())) }), nil
 }
 
@@ -136,6 +140,10 @@ func (r *runner) finish(s *session) error {
 	}
 	if late := (*departure)(nil); errors.As(s.cause, &late) { // a bridge passes on the last bytes as it closes
 		return late
+	}
+	if _, guessed := s.player.Gaps(); guessed != nil && !s.faulty {
+		s.warn(&host.Failure{File: r.recordingName(r.setup.Plan.Variant), Line: 1, Message: fmt.Sprintf(
+			"the poll %s is not in the recording, so it was not compared and got the answer of a similar one; record again, or write ?? in the recorded poll where bytes vary", r.secrets.quote(guessed))})
 	}
 	if d := s.player.Finish(); d != nil {
 		return r.departure(d, s.wire, r.stepOf(s, d.Step))

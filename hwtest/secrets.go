@@ -2,19 +2,13 @@ package hwtest
 
 import (
 	"bytes"
-	"encoding/base64"
-	"encoding/binary"
-	"encoding/hex"
-	"encoding/json"
 	"fmt"
 	"maps"
-	"net/url"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
-	"unicode/utf16"
 
 	"github.com/driverlint/driverlint/internal/text"
 )
@@ -23,6 +17,8 @@ import (
 type secrets struct {
 	// wordOnly has each spelling, and says whether it is hidden only where it stands alone.
 	wordOnly map[string]bool
+	// long has the values that are also looked for with any of their characters escaped.
+	long []string
 	// names has what a recording calls each value, and settings the value of each setting.
 	names, settings map[string]string
 	// defaults are the plan's, by variable. They are set only for a replay, which may have no secrets.
@@ -35,7 +31,12 @@ const shortest = 4
 
 func (s *secrets) add(values ...string) {
 	for _, value := range values {
-		s.keep(value, false)
+		s.keep(value, false, spellings(value)...)
+		for _, other := range []string{strings.ToUpper(value), strings.TrimLeft(value, "0")} { // a PIN may be sent as a number
+			if len(other) >= shortest {
+				s.keep(value, false, other)
+			}
+		}
 	}
 }
 
@@ -48,7 +49,8 @@ func (s *secrets) lookUpEnv(name string) (string, bool) {
 	if _, hasDefault := s.defaults[name]; s.defaults != nil && value == "" && !hasDefault {
 		return standIn, true
 	}
-	s.keep(value, len(value) < shortest)
+	// As digits, a setting such as 4000 is 04 00 00 00, which binary protocols are full of.
+	s.keep(value, len(value) < shortest, slices.DeleteFunc(spellings(value), func(form string) bool { return 2*strings.Count(form, "\x00") >= len(form) })...)
 	s.name(value, "env."+name)
 	return value, set
 }
@@ -75,63 +77,18 @@ func (s *secrets) name(value, name string) {
 	}
 }
 
-func (s *secrets) keep(value string, wordOnly bool) {
+func (s *secrets) keep(value string, wordOnly bool, forms ...string) {
+	if len(value) >= shortest && !slices.Contains(s.long, value) {
+		s.long = append(slices.Clip(s.long), value)
+	}
 	if s.wordOnly == nil {
 		s.wordOnly = map[string]bool{}
 	}
-	for _, spelling := range spellings(value) {
+	for _, spelling := range forms {
 		if before, known := s.wordOnly[spelling]; spelling != "" && (before || !known) {
 			s.wordOnly[spelling] = wordOnly
 		}
 	}
-}
-
-// spellings returns the forms that an error message or a protocol is likely to give a value.
-func spellings(value string) []string {
-	asJSON, _ := json.Marshal(value) // a string always encodes
-	inner := func(quoted string) string { return quoted[1 : len(quoted)-1] }
-	pythonBytes := ""
-	for _, b := range []byte(value) {
-		pythonBytes += inner(strconv.QuoteToASCII(string([]byte{b})))
-	}
-	all := []string{value, strings.TrimSpace(value), inner(string(asJSON))}
-	for _, escaped := range []string{inner(strconv.Quote(value)), inner(strconv.QuoteToASCII(value)), pythonBytes} {
-		all = append(all, escaped, strings.NewReplacer(`\"`, `"`, `'`, `\'`).Replace(escaped), strings.ReplaceAll(escaped, `\"`, `"`))
-	}
-	percent := strings.ReplaceAll(url.QueryEscape(value), "+", "%20")
-	all = append(all, url.QueryEscape(value), url.PathEscape(value), percent, strings.ReplaceAll(percent, "%2F", "/"))
-	if len(value) < shortest {
-		return all
-	}
-	for line := range strings.Lines(value) {
-		if line = strings.TrimSpace(line); len(line) >= shortest {
-			all = append(all, line)
-		}
-	}
-	for shift, mixed := range []int{0, 2, 3} { // base64 depends on the offset, and its outer characters on the neighbours
-		padded := append(make([]byte, shift), value...)
-		all = append(all, base64.RawStdEncoding.EncodeToString(padded)[mixed:len(padded)*8/6])
-	}
-	return append(append(all, fmt.Sprintf("%x", value), fmt.Sprintf("%X", value)), binarySpellings(value)...)
-}
-
-// binarySpellings are UTF-16, a PIN's digits as numbers, and a key's hex digits as bytes.
-func binarySpellings(value string) (all []string) {
-	var wide []byte
-	for _, unit := range utf16.Encode([]rune(value)) {
-		wide = binary.LittleEndian.AppendUint16(wide, unit)
-	}
-	all = append(all, strings.TrimSuffix(string(wide), "\x00")) // without its last 00, it is found in either byte order
-	if strings.Trim(value, value[:1]) == "" {                   // 0000 would hide all padding
-		return all
-	}
-	if strings.Trim(value, "0123456789") == "" {
-		all = append(all, strings.Map(func(digit rune) rune { return digit - '0' }, value))
-	}
-	if key, err := hex.DecodeString(value); err == nil && len(key) >= shortest {
-		all = append(all, string(key))
-	}
-	return all
 }
 
 func inWord(data []byte, i int) bool {
@@ -156,7 +113,25 @@ func (s *secrets) within(data []byte) []bool {
 			}
 		}
 	}
+	for _, value := range s.long {
+		for at, b := range data {
+			if b == value[0] || b == '%' || b == '&' {
+				for i := range escapedLength(data[at:], value) {
+					hidden[at+i] = true
+				}
+			}
+		}
+	}
 	return hidden
+}
+
+// quote shows the start of some traffic in a message.
+func (s *secrets) quote(data []byte) string {
+	masked := s.mask(string(data))
+	if masked = masked[:min(len(masked), 32)]; strings.ContainsFunc(masked, func(r rune) bool { return r > '~' || r < ' ' && !unicode.IsSpace(r) }) {
+		return fmt.Sprintf("% X", masked)
+	}
+	return strconv.Quote(masked)
 }
 
 func (s *secrets) mask(message string) string {

@@ -28,7 +28,7 @@ func (s *secrets) value(name string) string {
 
 // withoutEnv returns the same secrets, for a run that is not to see the environment.
 func (s *secrets) withoutEnv() *secrets {
-	return &secrets{wordOnly: maps.Clone(s.wordOnly), noEnv: true}
+	return &secrets{wordOnly: maps.Clone(s.wordOnly), long: s.long, noEnv: true}
 }
 
 // fragment is the length of a part of a long secret that is still taken for one. Reports and rows may cut it up.

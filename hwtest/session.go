@@ -58,6 +58,7 @@ type session struct {
 	restart      func()
 	plugging     sync.Mutex
 	wasUnplugged atomic.Bool
+	deadThread   atomic.Pointer[host.Failure]
 
 	mu       sync.Mutex
 	warnings []*host.Failure
@@ -68,7 +69,8 @@ var errCancelled = errors.New("the run was cancelled")
 func (r *runner) begin(outer context.Context, why purpose) (*session, error) {
 	s := &session{purpose: why, outer: outer}
 	s.ctx, s.abort = context.WithCancelCause(outer)
-	hosted := &host.Session{Setup: r.setup, Fail: s.abort, Warn: s.warn, Measure: s.measured, Variables: plan.Variables{Env: r.secrets.lookUpEnv}}
+	hosted := &host.Session{Setup: r.setup, Fail: s.abort, Warn: s.warn, Measure: s.measured,
+		ThreadDied: func(f *host.Failure) { s.deadThread.CompareAndSwap(nil, f) }, Variables: plan.Variables{Env: r.secrets.lookUpEnv}}
 	if err := r.connect(s, hosted); err != nil {
 		s.end()
 		return nil, err

@@ -85,6 +85,7 @@ func (u *suite) survives(ctx context.Context, sc scenario, f plan.Fault) (t *tri
 		err = t.drive()
 	}
 	s.traffic.freeze()
+	deadThread := s.deadThread.Load() // one that dies as the port is closed does no harm
 	if t.note(); err == nil {
 		s.arm(plan.Fault{Kind: plan.NoFault})
 		s.stop(func(_ string, _ time.Time, failure error) {
@@ -98,6 +99,8 @@ func (u *suite) survives(ctx context.Context, sc scenario, f plan.Fault) (t *tri
 	case u.host.Announces && isKind(err, host.Quit):
 		s.warn(t.warning(err, "; HOS does not document that it restarts a driver"))
 		return t, nil
+	case err == nil && deadThread != nil:
+		s.warn(t.warning(deadThread, "; the driver goes on without it, and its values may be stale"))
 	case err == nil && t.raised != nil && !f.AtStart && f.Kind != plan.Unplug:
 		s.warn(t.warning(t.raised, "; Core may stop updating the device"))
 	}

@@ -142,6 +142,12 @@ func (s stream) Read() ([]byte, error) {
 	return nil, err
 }
 
+func (s stream) OutputEnded() {
+	if socket, ok := s.ReadWriteCloser.(*net.TCPConn); ok {
+		_ = socket.CloseWrite() // the device may have gone first
+	}
+}
+
 func (s stream) Write(data []byte) error {
 	for len(data) > 0 {
 		n, err := s.ReadWriteCloser.Write(data)

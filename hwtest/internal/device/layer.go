@@ -40,6 +40,13 @@ func (l Layer) SetBaud(baud int) error {
 	return nil
 }
 
+// OutputEnded says that the driver has closed its end of a TCP connection, or the sending half.
+func (l Layer) OutputEnded() {
+	if port, ok := l.Port.(interface{ OutputEnded() }); ok {
+		port.OutputEnded()
+	}
+}
+
 func (l Layer) inner() Port { return l.Port }
 
 // bare returns the port under any layers.

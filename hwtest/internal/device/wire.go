@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net"
 	"slices"
 	"sync"
 	"time"
@@ -276,13 +275,7 @@ func withinTime(operation func() error) error {
 }
 
 // endOutput tells a TCP device that the driver has no more to send.
-func (w *Wire) endOutput() {
-	if port, ok := bare(w.current()).(stream); ok {
-		if socket, ok := port.ReadWriteCloser.(*net.TCPConn); ok {
-			_ = socket.CloseWrite() // the device may have gone first
-		}
-	}
-}
+func (w *Wire) endOutput() { Layer{w.current()}.OutputEnded() }
 
 // SetBaud passes on a speed that the driver chose.
 func (w *Wire) SetBaud(baud int) error {

@@ -81,6 +81,8 @@ type Session struct {
 	Warn func(*Failure)
 	// Measure notes a figure, and what it rests on.
 	Measure func(name string, value float64, basis string)
+	// ThreadDied, if set, is told of an error that ended one of a Python driver's threads.
+	ThreadDied func(*Failure)
 }
 
 // A Failure is a fault of the driver or the device.

@@ -42,6 +42,8 @@ type process struct {
 	mu             sync.Mutex
 	tail           []string
 	printed, lines int
+	// dying is set within the traceback of a Python thread.
+	dying bool
 }
 
 // start launches the session's command. onLine gets each line of stdout, and is called from one goroutine.
@@ -114,12 +116,21 @@ func (p *process) count(line string) {
 	}
 }
 
+var pythonError = shape.Match(`^[\w.]+(Error|Exception)\b`)
+
 // log keeps a line that the driver printed, for the report of a failure.
 func (p *process) log(line string) {
 	p.count(line)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.tail = append(p.tail[max(0, len(p.tail)-tailLines+1):], line)
+	switch {
+	case strings.HasPrefix(line, "Exception in thread ") || line == "Task exception was never retrieved":
+		p.dying = true
+	case p.dying && pythonError.Matches(line) && p.session.ThreadDied != nil:
+		p.dying = false
+		p.session.ThreadDied(p.session.At(strings.Join(p.tail, "\n"), "a thread or task of the driver died of "+line))
+	}
 }
 
 func (p *process) output() string {

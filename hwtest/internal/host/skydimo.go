@@ -86,6 +86,7 @@ type controller struct {
 	outputs   []*output
 	reads     int
 	warned    map[string]bool
+	epoch     time.Time
 }
 
 func newController(s *Session) Driver {
@@ -137,7 +138,9 @@ func (c *controller) call(ctx context.Context, limit time.Duration, name string,
 		if c.at = cmp.Or(message.At, c.at); !ok || time.Now().After(deadline) && !message.Done {
 			return nil, cmp.Or(context.Cause(ctx), error(c.here("%s did not return within %v%s", name, limit, c.silence()).as(Hung)))
 		}
-		if message.Call != "" {
+		if message.Call == "os.time" {
+			c.process.send(luaLiteral([]any{true, c.now()}))
+		} else if message.Call != "" {
 			bounded, cancel := context.WithDeadline(ctx, deadline)
 			c.Wire.From(c.at)
 			c.process.send(c.serve(bounded, message))
@@ -150,6 +153,14 @@ func (c *controller) call(ctx context.Context, limit time.Duration, name string,
 			return message.Value, context.Cause(ctx)
 		}
 	}
+}
+
+// now is the time in seconds, of which the first begins when the controller first asks.
+func (c *controller) now() int {
+	if c.epoch.IsZero() {
+		c.epoch = time.Now()
+	}
+	return int(c.epoch.Unix()) + int(time.Since(c.epoch)/time.Second)
 }
 
 // here is a failure at the driver's last known line.

@@ -124,12 +124,19 @@ func (s *Session) warnOfUnknown(action *jsontree.Node) {
 	}
 }
 
-var secretName = shape.Match(`(?i)(password|passwd|passphrase|secret|token|api[_-]?key)$|^(?i:pin)$|_(?i:pin)$|[a-z]Pin$`)
+var secretName = shape.Match(`(?i)(password|passwd|passphrase|passcode|psk|secret|token|api[_-]?key)$|^(?i:pin)$|_(?i:pin)$|[a-z]Pin$`)
 
 // SecretsByName returns the values whose keys say that they are secrets. An inner key is as in "login.password".
 func SecretsByName(settings map[string]any) map[string]string {
 	secrets := map[string]string{}
 	for key, value := range settings {
+		if list, ok := value.([]any); ok && !secretName.Matches(key) {
+			items := map[string]any{}
+			for i, item := range list {
+				items[strconv.Itoa(i)] = item
+			}
+			value = items
+		}
 		if inner, ok := value.(map[string]any); ok {
 			for innerKey, text := range SecretsByName(inner) {
 				secrets[key+"."+innerKey] = text

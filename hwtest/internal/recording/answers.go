@@ -107,6 +107,7 @@ func (p *Player) answerReport(channel Channel, request []byte) bool {
 		for i, s := range p.polls {
 			if kin := s.current.data.Bytes(); allows(p.background[family], kin) && likeness(kin, request) >= best {
 				state, best = i, likeness(kin, request)
+				keepFirst(&p.guessed, request)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package recording
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 )
@@ -105,4 +106,27 @@ func (p *Player) Finish() *Difference {
 		return &Difference{Line: p.script.Line, Message: fmt.Sprintf("the port ran at %d baud, but at %d in the recording, so the device would not understand it", p.baud, p.script.Baud)}
 	}
 	return nil
+}
+
+// Gaps returns the first request that the recording had no answer to, and the first poll that got another's answer. Either may be nil.
+func (p *Player) Gaps() (unanswered, guessed []byte) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.unanswered, p.guessed
+}
+
+func keepFirst(first *[]byte, data []byte) {
+	if *first == nil {
+		*first = slices.Clone(data)
+	}
+}
+
+// DroppedPoll returns the line of a poll that the plan's background no longer has, or 0.
+func (r Replay) DroppedPoll(script *Script) int {
+	for _, c := range r.cues(script) {
+		if c.Kind == Poll && !c.data.wild() && !strings.Contains(c.Text, "${") && (&Writer{Background: r.Background}).pollAt(c.data.Bytes()) == 0 {
+			return c.Line
+		}
+	}
+	return 0
 }

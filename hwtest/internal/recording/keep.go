@@ -22,7 +22,7 @@ func (s *Script) KeepEdits(old *Script, values Values) {
 			continue
 		}
 		before := rest[at]
-		if e.Comments, rest = before.Comments, rest[at+1:]; !strings.Contains(e.Text, "${") {
+		if e.Comments, rest = before.Comments, rest[at+1:]; strings.Count(before.Text, "${") >= strings.Count(e.Text, "${") {
 			e.Text = before.Text // but never one in which a secret may stand in the clear
 		}
 		if (e.After - before.After).Abs() <= max(30*time.Millisecond, before.After/4) {

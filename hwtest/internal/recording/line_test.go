@@ -1,7 +1,7 @@
 package recording
 
 import (
-	"io/fs"
+	"io"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -16,10 +16,10 @@ import (
 type puppet chan []byte
 
 func (p puppet) Read() ([]byte, error) {
-	if data, open := <-p; open {
+	if data := <-p; data != nil {
 		return data, nil
 	}
-	return nil, fs.ErrClosed
+	return nil, io.EOF
 }
 func (p puppet) Write([]byte) error { return nil }
 func (p puppet) Close() error       { close(p); return nil }
@@ -85,8 +85,8 @@ func record(w Writer, talk func(*line)) string {
 	port, _ := r.Tap(func(device.Info, *plan.Device) (device.Port, error) { return far, nil })(info, &plan.Device{})
 	l := &line{Port: port, far: far}
 	l.listen()
+	defer l.Close()
 	talk(l)
-	_ = l.Close()
 	w.Secrets = func([]byte) []Span { return nil }
 	id := Identity{Protocol: w.Protocol, VID: plan.Any, PID: plan.Any, Interface: plan.Any}
 	return (&Recording{Device: id, Scripts: w.Scripts([]*Recorder{r})}).String()

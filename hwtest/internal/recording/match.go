@@ -10,14 +10,16 @@ import (
 // report takes a HID report, which is compared as a whole.
 func (p *Player) report(channel Channel, data []byte) {
 	fits := func(c *cue) bool { return c != nil && c.Channel == channel && c.data.is(data) }
-	if c := p.expected(); fits(c) {
+	switch c := p.expected(); {
+	case fits(c):
 		p.advance()
-	} else if p.answerReport(channel, data) {
-		return
-	} else if !p.lenient {
+	case p.answerReport(channel, data):
+	case !p.lenient:
 		p.depart(c, channel, data)
-	} else if p.seek(fits) {
+	case p.seek(fits):
 		p.advance()
+	default:
+		keepFirst(&p.unanswered, data)
 	}
 }
 
@@ -78,6 +80,7 @@ func (p *Player) recover(c *cue, agreed, latest int) (wait bool) {
 	if unknown <= 0 {
 		unknown = cmp.Or(bytes.IndexAny(p.pending, "\r\n")+1, len(p.pending))
 	}
+	keepFirst(&p.unanswered, p.pending[:unknown])
 	p.pending = p.pending[unknown:]
 	return false
 }

@@ -55,6 +55,7 @@ func Parse(source string) (*Recording, *Error) {
 	if p.Device.Protocol == "" {
 		return nil, &Error{max(1, p.line), errors.New("the recording names no device")}
 	}
+	p.Trailer = p.comments
 	return p.Recording, nil
 }
 
@@ -189,7 +190,7 @@ func (p *parser) event(e Event, rest string) (err error) {
 		return fmt.Errorf("%q is not sent, received, poll, answer, open, step, baud, checks or test", text.Clip(string(e.Kind), 20))
 	}
 	e.Comments = p.takeComments()
-	p.script.Events = append(events, e)
+	p.script.Events = append(p.script.Events, e)
 	return err
 }
 

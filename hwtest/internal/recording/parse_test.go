@@ -68,7 +68,7 @@ func FuzzRecording(f *testing.F) {
 			l.ask(sent[:len(sent)/2], sent[len(sent)/2:])
 			sleep(time.Minute)
 			l.ask(sent)
-			l.verdict()
+			_ = l.verdict()
 		})
 	})
 }

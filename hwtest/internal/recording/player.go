@@ -26,6 +26,9 @@ type Player struct {
 	own []cue
 	all [][]cue
 
+	// stream is a message that the device sends by itself at the pace of its After, or nil.
+	stream *cue
+
 	mu sync.Mutex
 	// cues are being played. next is the first that the driver has yet to bring about.
 	cues []cue
@@ -41,6 +44,8 @@ type Player struct {
 	baud     int
 	polls    []*poll
 	features map[featureKey]*featureQueue
+	// unanswered is the first thing that a lenient player ignored, and guessed the first poll that got the answer of another.
+	unanswered, guessed []byte
 }
 
 // A Replay says how to play a recording.
@@ -62,6 +67,7 @@ func (r Replay) Strict(script *Script, differ func(*Difference)) *Player {
 		}
 	}
 	p.findPolls()
+	p.stream = findStream(p.all)
 	return p
 }
 
@@ -133,7 +139,9 @@ func (p *Player) release() (replies []cue) {
 			p.pollOf(c).queue(c)
 		}
 	}
+	p.port.stopRepeating()
 	p.play(replies, &p.port.unasked)
+	p.port.repeat = p.continuation(replies)
 	return replies
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"io/fs"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -18,8 +19,10 @@ type port struct {
 	sibling int
 	// Answers to polls do not wait behind a reply that takes long.
 	unasked, answers outbox
-	closed           bool
-	changed          *sync.Cond
+	// repeat is sent again and again once unasked is empty.
+	repeat  *cue
+	closed  bool
+	changed *sync.Cond
 }
 
 // An outbox holds what the device is about to send, in order.
@@ -83,6 +86,9 @@ func (c *port) Read() ([]byte, error) {
 	c.player.mu.Lock()
 	defer c.player.mu.Unlock()
 	for !c.closed {
+		if len(c.unasked) == 0 && c.repeat != nil {
+			c.unasked = outbox{{*c.repeat, time.Now().Add(c.repeat.After)}}
+		}
 		box := &c.unasked
 		if len(c.unasked) == 0 || len(c.answers) > 0 && c.answers[0].due.Before(c.unasked[0].due) {
 			box = &c.answers
@@ -130,6 +136,21 @@ func (c *port) Write(data []byte) error {
 		p.write(data)
 	}
 	return nil
+}
+
+// OutputEnded hangs up after what is still to come, as a server does.
+func (c *port) OutputEnded() {
+	c.player.mu.Lock()
+	defer c.player.mu.Unlock()
+	c.stopRepeating()
+	due := time.Now()
+	for _, d := range slices.Concat(c.unasked, c.answers) {
+		if !d.due.Before(due) {
+			due = d.due.Add(time.Nanosecond)
+		}
+	}
+	c.unasked = append(c.unasked, delivery{cue{Event: Event{HungUp: true, Line: math.MaxInt}}, due})
+	c.changed.Broadcast()
 }
 
 func (c *port) SetBaud(baud int) error {

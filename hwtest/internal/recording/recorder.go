@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/driverlint/driverlint/hwtest/internal/device"
@@ -15,6 +16,9 @@ type Recorder struct {
 	// Test is as in Script.
 	Test   string
 	Device device.Info
+
+	// latest is the connection whose end counts: a replay can hang up no other.
+	latest atomic.Pointer[tap]
 
 	mu     sync.Mutex
 	began  time.Time
@@ -46,12 +50,15 @@ func (r *Recorder) note(e Event) {
 	if r.began.IsZero() {
 		r.began = time.Now()
 	}
+	e.raw = slices.Clone(e.raw)
+	r.add(e, time.Since(r.began))
+}
+
+func (r *Recorder) add(e Event, now time.Duration) {
 	stream := &r.received
 	if e.Kind == Sent {
 		stream = &r.sent
 	}
-	now := time.Since(r.began)
-	e.raw = slices.Clone(e.raw)
 	r.pieces, *stream = append(r.pieces, piece{Event: e, at: now, until: now, offset: len(*stream)}), append(*stream, e.raw...)
 }
 
@@ -75,6 +82,7 @@ func (r *Recorder) Tap(dial device.Dialler) device.Dialler {
 		}
 		t := &tap{Layer: device.Layer{Port: port}, recorder: r, sibling: siblingOf(info, r.Device)}
 		if t.sibling == 0 {
+			r.latest.Store(t)
 			r.setBaud(settings.Baud)
 			r.note(Event{Kind: Opened})
 		}
@@ -99,10 +107,16 @@ func (t *tap) Read() ([]byte, error) {
 	data, err := t.Port.Read()
 	if len(data) > 0 {
 		t.recorder.note(Event{Kind: Received, raw: data})
-	} else if t.recorder.Device.Protocol == plan.TCP && device.IsHangUp(err) {
+	} else if t.recorder.Device.Protocol == plan.TCP && device.IsHangUp(err) && t.recorder.latest.Load() == t {
 		t.recorder.note(Event{Kind: Received, HungUp: true})
 	}
 	return data, err
+}
+
+// OutputEnded keeps out the hang-up that only answers the driver's own.
+func (t *tap) OutputEnded() {
+	t.recorder.latest.CompareAndSwap(t, nil)
+	t.Layer.OutputEnded()
 }
 
 func (t *tap) Write(data []byte) error {

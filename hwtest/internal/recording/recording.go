@@ -22,6 +22,8 @@ type Recording struct {
 	Comments []string
 	Device   Identity
 	Scripts  []*Script
+	// Trailer holds the comments at the end.
+	Trailer []string
 }
 
 // An Identity is what the device told the operating system. Its strings are written as an Event's Text is.
@@ -119,6 +121,9 @@ func (r *Recording) String() string {
 		for _, e := range script.Events {
 			line("  ", e.Comments, e.words()...)
 		}
+	}
+	for _, comment := range r.Trailer {
+		line("", nil, comment)
 	}
 	return out.String()
 }

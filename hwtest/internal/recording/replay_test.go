@@ -8,6 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/driverlint/driverlint/hwtest/internal/device"
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 )
 
@@ -193,4 +194,86 @@ func TestRecordingAgainKeepsEditsThatStillHold(t *testing.T) {
 			t.Error(got)
 		}
 	})
+}
+
+func TestOnlyAHangUpThatTheDeviceBeganIsRecorded(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for _, driverFirst := range []bool{true, false} {
+			text := record(Writer{Protocol: plan.TCP}, func(l *line) {
+				if l.send("Q\n"); driverFirst {
+					device.Layer{Port: l.Port}.OutputEnded()
+				}
+				l.reply("A\n")
+				l.far <- nil
+				synctest.Wait()
+			})
+			if strings.Contains(text, "hangup") == driverFirst {
+				t.Errorf("with the driver first: %v\n%s", driverFirst, text)
+			}
+			// A driver that closes its sending half reads to the end.
+			l := replay(t, text)
+			l.send("Q\n")
+			device.Layer{Port: l.Port}.OutputEnded()
+			if sleep(time.Second); l.ask() != "A\n" || !l.player.port.closed {
+				t.Errorf("the reply or the hang-up is missing from a replay of:\n%s", text)
+			}
+			_ = l.Close()
+		}
+	})
+}
+
+func TestOnlyADeviceThatStreamsGoesOn(t *testing.T) {
+	for events, want := range map[string]int{
+		"received \"12.5 g\\n\"\nreceived after 100ms \"12.6 g\\n\"\nsent \"T\\n\"\nreceived after 100ms \"00.0 g\\n\"": 10,
+		"sent \"T\\n\"\nreceived after 100ms \"ok\\n\"\nreceived after 100ms \"ok\\n\"":                                 2,
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			l := replay(t, script("serial", events))
+			defer l.Close()
+			sleep(time.Second + time.Millisecond)
+			l.ask("T\n")
+			if sleep(time.Second + time.Millisecond); strings.Count(l.ask(), "\n") != want {
+				t.Errorf("want %d lines in a second from:\n%s", want, events)
+			}
+		})
+	}
+}
+
+func TestWhatTheRecordingLacksIsKnown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		text := script("serial", "poll \"R1\"\nanswer \"5\"")
+		l := replay(t, text)
+		defer l.Close()
+		l.player.background, l.player.lenient = []*plan.Pattern{{Bytes: []byte("R?"), Wild: []bool{false, true}}}, true
+		l.ask("R1", "R2", "X\n")
+		if unanswered, guessed := l.player.Gaps(); string(unanswered) != "X\n" || string(guessed) != "R2" {
+			t.Errorf("got %q and %q", unanswered, guessed)
+		}
+		for background, want := range map[string]int{"R1": 0, "S1": 4} {
+			r := Replay{Recording: parse(t, text), Background: polls(background)}
+			if got := r.DroppedPoll(r.Scripts[0]); got != want {
+				t.Errorf("with %s: got line %d", background, got)
+			}
+		}
+	})
+}
+
+func TestPollsDoNotHideASlowCommand(t *testing.T) {
+	var log []device.Exchange
+	for at := time.Duration(0); at < time.Second; at += 50 * time.Millisecond {
+		log = append(log, device.Exchange{At: at, Sent: true, Data: []byte("?")}, device.Exchange{At: at + 5*time.Millisecond, Data: []byte("<Idle>\n")})
+		switch at.Milliseconds() {
+		case 100:
+			log = append(log, device.Exchange{At: at + 10*time.Millisecond, Sent: true, Data: []byte("G1\n")})
+		case 800:
+			log = append(log, device.Exchange{At: at + 10*time.Millisecond, Data: []byte("ok\n")})
+		}
+	}
+	w := Writer{Protocol: plan.Serial, Background: polls("?")}
+	if l := w.Latencies(log, 0); fmt.Sprint(l.Commands, l.Polls[0], l.Waiting) != "[700ms] 5ms false" {
+		t.Errorf("got %+v", l)
+	}
+	if l := w.Latencies(log[:20], 0); l.Commands != nil || !l.Waiting {
+		t.Errorf("before the reply: got %+v", l)
+	}
 }

@@ -17,9 +17,9 @@ type Writer struct {
 	// Secrets finds what must not be written. Its spans are in order and do not overlap.
 	Secrets func(stream []byte) []Span
 
-	// text is set if the driver writes text, and lines if the device answers in lines.
-	text, lines bool
-	habits      map[string]*habit
+	// text is set if the driver writes text, textReplies if the device does, and lines if that comes in lines.
+	text, textReplies, lines bool
+	habits                   map[string]*habit
 }
 
 // noticeable is the shortest delay that is kept. Shorter ones are the operating system's.
@@ -29,24 +29,32 @@ func (w *Writer) reports() bool { return w.Protocol == plan.HID }
 
 // Scripts takes all of a run's recorders at once, since each test shows a little of how the device answers polls.
 func (w *Writer) Scripts(recorders []*Recorder) []*Script {
-	var sent, received []byte
 	for _, r := range recorders {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		sent, received = append(sent, r.sent...), append(received, r.received...)
-	}
-	w.text, w.lines, w.habits = mostlyText(sent), !w.reports() && mostlyText(received) && bytes.ContainsAny(received, "\r\n"), map[string]*habit{}
-	marked := make([][]piece, len(recorders))
-	for i, r := range recorders {
-		marked[i] = w.markPolls(r.pieces)
-		w.learn(marked[i])
 	}
 	var scripts []*Script
-	for i, r := range recorders {
-		speller := speller{reports: w.reports(), sent: side{w.Secrets(r.sent), w.text}, received: side{w.Secrets(r.received), mostlyText(received)}}
-		scripts = append(scripts, &Script{Test: r.Test, Baud: r.baud, Events: w.events(w.claimAnswers(marked[i]), speller)})
+	for i, marked := range w.study(recorders) {
+		r := recorders[i]
+		speller := speller{reports: w.reports(), sent: side{w.Secrets(r.sent), w.text}, received: side{w.Secrets(r.received), w.textReplies}}
+		scripts = append(scripts, &Script{Test: r.Test, Baud: r.baud, Events: w.events(w.claimAnswers(marked), speller)})
 	}
 	return scripts
+}
+
+// study learns how the driver and the device talk, and returns each recorder's pieces with the polls marked.
+func (w *Writer) study(recorders []*Recorder) (marked [][]piece) {
+	var sent, received []byte
+	for _, r := range recorders {
+		sent, received = append(sent, r.sent...), append(received, r.received...)
+	}
+	w.text, w.textReplies, w.habits = mostlyText(sent), mostlyText(received), map[string]*habit{}
+	w.lines = !w.reports() && w.textReplies && bytes.ContainsAny(received, "\r\n")
+	for i, r := range recorders {
+		marked = append(marked, w.markPolls(r.pieces))
+		w.learn(marked[i])
+	}
+	return marked
 }
 
 // join puts together the pieces of one message, however it was chunked.

@@ -90,6 +90,15 @@ local function prepare(options)
   end
   host = { system = options.system, log = print }
 
+  -- The runner's seconds turn at the same moments of every run, so that a recording repeats.
+  local time, date = os.time, os.date
+  local function now()
+    send('{"Call":"os.time"}')
+    return receive()[2] // 1 | 0
+  end
+  function os.time(fields) return fields == nil and now() or time(fields) end
+  function os.date(layout, at) return date(layout, at or now()) end
+
   -- Lua 5.4.4 refuses a fractional seed, which later releases take and official plugins pass.
   local seed = math.randomseed
   function math.randomseed(first, ...)
