@@ -47,7 +47,7 @@ func (c *Config) silences(ignore *jsontree.Node, f lint.Finding) bool {
 // Whole says that the run covered every package that the config is for.
 func (c *Config) Apply(result *lint.Result, whole bool) {
 	ignores, used := c.root.Get("ignore").Items(), map[*jsontree.Node]bool{}
-	var kept []lint.Finding
+	kept := make([]lint.Finding, 0, len(result.Findings))
 	keep := func(f lint.Finding) {
 		if severity, set := c.severities[f.Rule]; set {
 			f.Severity = severity
