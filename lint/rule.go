@@ -66,7 +66,7 @@ type Rule struct {
 	Listings bool
 }
 
-// A Platform is a kind of package and its rules.
+// A Platform is a kind of package and its rules. One that has Recognize needs Identify, Needs, Ships, and a Schema with a TypeRule.
 type Platform struct {
 	// Name is the first part of its rules' ids.
 	Name  string

@@ -25,6 +25,9 @@ func TestRulesAreWellFormed(t *testing.T) {
 	seen := map[string]bool{}
 	for _, platform := range rules.Platforms() {
 		id := regexp.MustCompile(`^` + platform.Name + `/[A-Z0-9_]+$`)
+		if platform.Recognize != nil && (platform.Identify == nil || platform.Needs == nil || platform.Ships == nil || platform.Schema == nil || platform.Schema.TypeRule == "") {
+			t.Errorf("%s lacks Identify, Needs, Ships, or a Schema with a TypeRule", platform.Name)
+		}
 		listed := map[string]bool{}
 		for _, rule := range platform.Rules {
 			if !id.MatchString(rule.ID) || seen[rule.ID] {
