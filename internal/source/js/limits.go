@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 // The parser has no limit on its recursion, and an overflow is fatal, so what can nest is bounded.
@@ -18,11 +19,12 @@ const (
 
 var (
 	tooDeep = fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth)
+	tooMany = fmt.Sprintf("has more than the limit of %d brackets and arrow functions", maxOpenings)
 	tooSlow = fmt.Sprintf("takes longer to parse than the limit of %v", maxTime)
 )
 
-// pastLimit says why source must not be given to the parser, or "". It counts the marks in strings
-// and comments too, which in real code comes nowhere near a limit.
+// pastLimit says why source must not be given to the parser, or "". Without parsing, a string cannot be told from
+// quotes in a pattern, so brackets count towards maxOpenings wherever they are: that bound always holds.
 func pastLimit(source string) string {
 	if len(source) > maxSize {
 		return fmt.Sprintf("is larger than the limit of %d KiB for JavaScript", maxSize>>10)
@@ -31,7 +33,14 @@ func pastLimit(source string) string {
 	outer := []int{0}  // and how many labels came before it, which go on nesting after a condition
 	openings, labels := 0, 0
 	pairs := 0 // of labels in each other: the parser keeps an error for each that repeats a name
+	stringEnd := 0
 	for i := range len(source) {
+		if i < stringEnd {
+			if strings.IndexByte("([{", source[i]) >= 0 {
+				openings++
+			}
+			continue
+		}
 		switch last := len(arrows) - 1; source[i] {
 		case '(', '[', '{':
 			arrows, outer, openings, labels = append(arrows, 0), append(outer, labels), openings+1, 0
@@ -50,20 +59,47 @@ func pastLimit(source string) string {
 				openings++
 			}
 		case ':':
-			pairs, labels = pairs+labels, labels+1
-		case ',', ';', '"', '\'', '`', '/', '*':
+			if pairs, labels = pairs+labels, labels+1; i >= 2 && isDigit(source[i-2]) && !isName(source[max(0, i-3)]) {
+				labels = 0 // bytes such as 0A:FF are no labels
+			}
+		case '"', '\'':
+			if labels = 0; i == 0 || source[i-1] != '\\' { // or a line of escaped quotes would take quadratic time
+				stringEnd = endOfString(source, i)
+			}
+		case ',', ';', '`', '/', '*':
 			labels = 0
 		default:
 			continue
 		}
 		switch {
 		case openings > maxOpenings:
-			return fmt.Sprintf("has more than the limit of %d brackets and arrow functions", maxOpenings)
+			return tooMany
 		case len(arrows) > maxDepth, labels > maxDepth, pairs > maxDepth*maxDepth:
 			return tooDeep
 		case arrows[len(arrows)-1] > maxParameters:
 			return fmt.Sprintf("nests arrow functions in each other's parameters deeper than the limit of %d", maxParameters)
 		}
 	}
+	if openings > maxOpenings {
+		return tooMany
+	}
 	return ""
+}
+
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+func isName(c byte) bool {
+	return isDigit(c) || c|0x20 >= 'a' && c|0x20 <= 'z' || c == '_' || c == '$' || c >= utf8.RuneSelf
+}
+
+// endOfString returns the offset after the quote that closes the one at start on its line, or 0.
+func endOfString(source string, start int) int {
+	for i := start + 1; i < len(source) && source[i] != '\n'; i++ {
+		if source[i] == '\\' {
+			i++
+		} else if source[i] == source[start] {
+			return i + 1
+		}
+	}
+	return 0
 }
