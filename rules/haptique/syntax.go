@@ -1,6 +1,9 @@
 package haptique
 
-import "github.com/driverlint/driverlint/lint"
+import (
+	"github.com/driverlint/driverlint/lint"
+	"github.com/driverlint/driverlint/rules/internal/check"
+)
 
 var codeSyntax = &lint.Rule{
 	ID:       "haptique/CODE_SYNTAX",
@@ -11,11 +14,12 @@ var codeSyntax = &lint.Rule{
 		"For Lua it is a warning, since the code is read as Lua 5.4 and HOS does not say which Lua it runs.",
 	Check: func(pass *lint.Pass) {
 		c := readCode(pass.Package)
-		if c == nil || c.fault == nil {
+		kind := pass.Manifest.Get("driverType").Str()
+		if c == nil || check.WideSource(pass, c.file, map[string]string{"javascript": "Node.js", "python": "Python", "lua": "Lua"}[kind]) || c.fault == nil {
 			return
 		}
 		draft := pass.Reportf(c.file.At(c.fault.span), "syntax error: %s, so the driver cannot start", c.fault.text).Hintf("correct the code here or just before")
-		if pass.Manifest.Get("driverType").Str() == "lua" {
+		if kind == "lua" {
 			draft.As(lint.Warning)
 		}
 	},

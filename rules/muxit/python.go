@@ -9,6 +9,7 @@ import (
 	"github.com/driverlint/driverlint/internal/source/python"
 	"github.com/driverlint/driverlint/internal/text"
 	"github.com/driverlint/driverlint/lint"
+	"github.com/driverlint/driverlint/rules/internal/check"
 )
 
 // isPython reports whether the package is a Python driver whose entry is there.
@@ -33,12 +34,12 @@ var pythonSyntax = &lint.Rule{
 	ID:       "muxit/PYTHON_SYNTAX",
 	Severity: lint.Error,
 	Summary:  "the Python driver has a syntax error",
-	Why:      "Muxit cannot scan the file. Only brackets, strings and indentation are judged, and only the first error is reported.",
+	Why:      "Muxit cannot scan the file. Only the encoding, brackets, strings and indentation are judged, and only the first error is reported.",
 	Check: func(pass *lint.Pass) {
-		if !isPython(pass.Package) || pythonEntryOf(pass.Package) != nil {
+		if !isPython(pass.Package) {
 			return
 		}
-		if file := pass.Code(entryPoint(pass.Package).Str()); file != nil {
+		if file := pass.Code(entryPoint(pass.Package).Str()); file != nil && !check.WideSource(pass, file, "Python") && pythonEntryOf(pass.Package) == nil {
 			if _, fault := python.Read(file, func(text.Place, string) {}); fault != nil {
 				pass.Reportf(file.At(fault.Span), "syntax error: %s, so Muxit cannot load the driver", fault.Message).Hintf("correct the Python here or just before")
 			}

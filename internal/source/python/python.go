@@ -3,8 +3,10 @@
 package python
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/driverlint/driverlint/internal/shape"
 	"github.com/driverlint/driverlint/internal/text"
@@ -61,48 +63,59 @@ type SyntaxError struct {
 // loneBackslash is a line that continues before it starts. Releases of Python measure its indent differently.
 var loneBackslash = shape.Match(`(?m)^[ \t\f]*\\\r?$`)
 
+var codingLine = shape.Match(`^(.*\n)?[ \t\f]*#.*coding[:=]`)
+
 // Read is Parse for a file, and gives the fault where it is sure of one. It calls skip if the source is past the limit on nesting.
 func Read(file *text.File, skip func(text.Place, string)) (*Module, *SyntaxError) {
 	s := &scanner{src: file.Text}
-	switch m := parse(s); {
-	case m != nil:
-		return m, nil
+	m, invalid := parse(s), file.FirstInvalid()
+	switch {
 	case s.tooDeep:
 		skip(text.Whole(file.Name), fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth))
 		return nil, nil
-	case file.FirstInvalid() >= 0 || loneBackslash.Matches(file.Text): // in GBK or Shift JIS, half a character may look like a backslash
-		return nil, nil
+	case invalid >= 0 && codingLine.Matches(file.Text): // in GBK or Shift JIS, half a character may look like a backslash
+		return m, nil
+	case invalid >= 0 && !strings.Contains(file.Text[strings.LastIndexAny(file.Text[:invalid], "\r\n")+1:invalid], "#"): // some releases pass over a comment
+		return nil, &SyntaxError{text.Span{Start: invalid, End: invalid + 1}, fmt.Sprintf("the byte 0x%02X is not UTF-8", file.Text[invalid])}
+	case m != nil || loneBackslash.Matches(file.Text):
+		return m, nil
 	}
 	return nil, s.fault
 }
 
+const emptyBlock = "the block that this line opens has no indented line"
+
 func parse(s *scanner) *Module {
 	type level struct {
-		indent int
-		owner  *Statement
+		indent
+		owner *Statement
 	}
 	root := &Statement{}
-	levels := []level{{0, root}}
+	levels := []level{{indent{}, root}}
 	var opened *Statement // a header whose block must start on the next line
 	for s.pos < len(s.src) {
 		indent, tokens := s.indent(), joinStrings(s.tokens(""))
 		if len(tokens) == 0 {
 			continue
 		}
-		if opened != nil {
-			if s.tooDeep = s.tooDeep || len(levels) > maxDepth; s.tooDeep || indent <= levels[len(levels)-1].indent {
-				break
-			}
-			levels, opened = append(levels, level{indent, opened}), nil
-		} else if indent > levels[len(levels)-1].indent {
-			s.fail(tokens[0].Span.Start, "this line is indented further, but the one before does not end in a colon")
-			return nil
-		}
-		for indent < levels[len(levels)-1].indent {
+		at, outer := tokens[0].Span.Start, levels[len(levels)-1]
+		for opened == nil && indent.wide < outer.wide {
 			levels = levels[:len(levels)-1]
+			if outer = levels[len(levels)-1]; indent.wide > outer.wide {
+				s.fail(at, "this line's indent matches no enclosing block")
+			}
 		}
-		if indent != levels[len(levels)-1].indent {
-			s.fail(tokens[0].Span.Start, "this line's indent matches no enclosing block")
+		switch s.tooDeep = s.tooDeep || opened != nil && len(levels) > maxDepth; {
+		case opened != nil && (s.tooDeep || indent.wide <= outer.wide):
+			s.fail(opened.Tokens[0].Span.Start, emptyBlock)
+		case cmp.Compare(indent.wide, outer.wide) != cmp.Compare(indent.narrow, outer.narrow):
+			s.fail(at, "this line's indent mixes tabs and spaces differently from the lines before")
+		case opened != nil:
+			levels, opened = append(levels, level{indent, opened}), nil
+		case indent.wide > outer.wide:
+			s.fail(at, "this line is indented further, but the one before does not end in a colon")
+		}
+		if s.fault != nil {
 			return nil
 		}
 		owner := levels[len(levels)-1].owner
@@ -116,7 +129,7 @@ func parse(s *scanner) *Module {
 		}
 	}
 	if opened != nil {
-		s.fail(opened.Tokens[0].Span.Start, "the block that this line opens has no indented line")
+		s.fail(opened.Tokens[0].Span.Start, emptyBlock)
 	}
 	if s.fault != nil {
 		return nil

@@ -58,7 +58,8 @@ type scanner struct {
 
 func (s *scanner) fail(at int, format string, args ...any) {
 	if s.fault == nil {
-		s.fault = &SyntaxError{text.Span{Start: at, End: min(at+1, len(s.src))}, fmt.Sprintf(format, args...)}
+		_, size := utf8.DecodeRuneInString(s.src[at:])
+		s.fault = &SyntaxError{text.Span{Start: at, End: at + size}, fmt.Sprintf(format, args...)}
 	}
 	s.pos = len(s.src)
 }
@@ -75,16 +76,19 @@ func (s *scanner) skipNewline() bool {
 	return false
 }
 
+// An indent is measured with tabs of 8 and of 1. Python refuses lines whose order depends on which.
+type indent struct{ wide, narrow int }
+
 // indent measures the white space that starts a line.
-func (s *scanner) indent() (width int) {
+func (s *scanner) indent() (width indent) {
 	for ; s.pos < len(s.src); s.pos++ {
 		switch s.src[s.pos] {
 		case ' ':
-			width++
+			width = indent{width.wide + 1, width.narrow + 1}
 		case '\t':
-			width += 8 - width%8
+			width = indent{width.wide + 8 - width.wide%8, width.narrow + 1}
 		case '\f':
-			width = 0
+			width = indent{}
 		default:
 			return width
 		}
@@ -120,6 +124,9 @@ func (s *scanner) tokens(stop string) []Token {
 	return list
 }
 
+// lookalikes are what web pages and input methods put in place of spaces, quotes and marks.
+const lookalikes = "\u00A0\u200B\u3000“”‘’（）：，；"
+
 var stringPrefixes = strings.Fields("r u b f t br rb fr rf tr rt")
 
 var operators = []string{
@@ -146,9 +153,15 @@ func (s *scanner) token() Token {
 		for kind = Name; s.pos < len(s.src) && isWord(s.src[s.pos]); {
 			s.pos++
 		}
-		if (s.at(`"`) || s.at("'")) && slices.Contains(stringPrefixes, strings.ToLower(s.src[start:s.pos])) {
+		if word := s.src[start:s.pos]; strings.ContainsAny(word, lookalikes) {
+			at := strings.IndexAny(word, lookalikes)
+			r, _ := utf8.DecodeRuneInString(word[at:])
+			s.fail(start+at, "%q (%U) stands where Python needs plain ASCII", string(r), r)
+		} else if (s.at(`"`) || s.at("'")) && slices.Contains(stringPrefixes, strings.ToLower(s.src[start:s.pos])) {
 			return s.quoted(start)
 		}
+	case c == '<' && s.at("<<<<<<<"):
+		s.fail(start, "this is a merge conflict marker")
 	case strings.IndexByte(")]}", c) >= 0:
 		s.fail(start, "this %q matches no bracket that is open", string(c))
 	case strings.IndexByte("+-*/%&|^~<>=!.,:;@", c) < 0:
