@@ -95,9 +95,10 @@ func isName(c byte) bool {
 // endOfString returns the offset after the quote that closes the one at start on its line, or 0.
 func endOfString(source string, start int) int {
 	for i := start + 1; i < len(source) && source[i] != '\n'; i++ {
-		if source[i] == '\\' {
+		switch source[i] {
+		case '\\':
 			i++
-		} else if source[i] == source[start] {
+		case source[start]:
 			return i + 1
 		}
 	}
