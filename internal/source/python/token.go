@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/driverlint/driverlint/internal/slab"
 	"github.com/driverlint/driverlint/internal/text"
 )
 
@@ -51,6 +52,7 @@ const maxDepth = 200
 type scanner struct {
 	src        string
 	pos, depth int
+	lists      slab.Stack[Token]
 	// fault is the first.
 	fault   *SyntaxError
 	tooDeep bool
@@ -98,16 +100,16 @@ func (s *scanner) indent() (width indent) {
 
 // tokens reads up to one of the stop bytes, or to the end of the logical line if there are none.
 func (s *scanner) tokens(stop string) []Token {
-	var list []Token
+	mark := s.lists.Mark()
 	for s.pos < len(s.src) {
 		switch c := s.src[s.pos]; {
 		case strings.IndexByte(stop, c) >= 0:
-			return list
+			return s.lists.Take(mark)
 		case c == ' ' || c == '\t' || c == '\f':
 			s.pos++
 		case c == '\n' || c == '\r':
 			if s.skipNewline(); stop == "" {
-				return list
+				return s.lists.Take(mark)
 			}
 		case c == '#':
 			for s.pos < len(s.src) && !s.at("\n") && !s.at("\r") {
@@ -118,10 +120,10 @@ func (s *scanner) tokens(stop string) []Token {
 				s.fail(s.pos-1, "a backslash outside a string must end its line")
 			}
 		default:
-			list = append(list, s.token())
+			s.lists.Push(s.token())
 		}
 	}
-	return list
+	return s.lists.Take(mark)
 }
 
 // lookalikes are what web pages and input methods put in place of spaces, quotes and marks.
@@ -169,7 +171,7 @@ func (s *scanner) token() Token {
 	default:
 		size := 1
 		for _, operator := range operators {
-			if s.at(operator) {
+			if operator[0] == c && s.at(operator) {
 				size = len(operator)
 				break
 			}
