@@ -19,31 +19,27 @@ const (
 
 var (
 	tooDeep = fmt.Sprintf("nests deeper than the limit of %d levels", maxDepth)
-	tooMany = fmt.Sprintf("has more than the limit of %d brackets and arrow functions", maxOpenings)
 	tooSlow = fmt.Sprintf("takes longer to parse than the limit of %v", maxTime)
 )
 
 // pastLimit says why source must not be given to the parser, or "". Without parsing, a string cannot be told from
-// quotes in a pattern, so brackets count towards maxOpenings wherever they are: that bound always holds.
+// quotes in a pattern, so brackets and arrows count towards maxOpenings wherever they are.
 func pastLimit(source string) string {
 	if len(source) > maxSize {
 		return fmt.Sprintf("is larger than the limit of %d KiB for JavaScript", maxSize>>10)
 	}
 	arrows := []int{0} // for each open bracket, how deep the parameter lists in it nest
 	outer := []int{0}  // and how many labels came before it, which go on nesting after a condition
-	openings, labels := 0, 0
+	labels := 0
 	pairs := 0 // of labels in each other: the parser keeps an error for each that repeats a name
 	stringEnd := 0
 	for i := range len(source) {
 		if i < stringEnd {
-			if strings.IndexByte("([{", source[i]) >= 0 {
-				openings++
-			}
 			continue
 		}
 		switch last := len(arrows) - 1; source[i] {
 		case '(', '[', '{':
-			arrows, outer, openings, labels = append(arrows, 0), append(outer, labels), openings+1, 0
+			arrows, outer, labels = append(arrows, 0), append(outer, labels), 0
 		case ')', ']', '}':
 			if labels = 0; last > 0 {
 				if source[i] == ')' && strings.HasPrefix(strings.TrimLeft(source[i+1:], " \t"), "=>") {
@@ -53,10 +49,6 @@ func pastLimit(source string) string {
 					labels = outer[last]
 				}
 				arrows, outer = append(arrows[:last-1], max(arrows[last-1], arrows[last])), outer[:last]
-			}
-		case '>':
-			if i > 0 && source[i-1] == '=' {
-				openings++
 			}
 		case ':':
 			if pairs, labels = pairs+labels, labels+1; i >= 2 && isDigit(source[i-2]) && !isName(source[max(0, i-3)]) {
@@ -72,16 +64,14 @@ func pastLimit(source string) string {
 			continue
 		}
 		switch {
-		case openings > maxOpenings:
-			return tooMany
 		case len(arrows) > maxDepth, labels > maxDepth, pairs > maxDepth*maxDepth:
 			return tooDeep
 		case arrows[len(arrows)-1] > maxParameters:
 			return fmt.Sprintf("nests arrow functions in each other's parameters deeper than the limit of %d", maxParameters)
 		}
 	}
-	if openings > maxOpenings {
-		return tooMany
+	if strings.Count(source, "(")+strings.Count(source, "[")+strings.Count(source, "{")+strings.Count(source, "=>") > maxOpenings {
+		return fmt.Sprintf("has more than the limit of %d brackets and arrow functions", maxOpenings)
 	}
 	return ""
 }
