@@ -42,7 +42,7 @@ var scripted = lint.Memo(func(p *lint.Package) Driver {
 		return script.driver()
 	}
 	if entry(p, 2, ".driver.py") != nil {
-		return pythonDriver(Python(p))
+		return pythonDriver(Python(p).Entry)
 	}
 	return Driver{}
 })

@@ -27,17 +27,28 @@ type PythonRun struct {
 	Arguments [][]python.Token
 }
 
-// Python parses the entry file, which the caller has found to be Python. It is nil if that fails.
-var Python = lint.Memo(func(p *lint.Package) *PythonEntry { return readPython(p, p.Code(p.Manifest.Get("entryPoint").Str())) })
+// A PythonSource is the entry file, and what came of parsing it. Any of them may be nil.
+type PythonSource struct {
+	File  *text.File
+	Entry *PythonEntry
+	Fault *python.SyntaxError
+}
 
-func readPython(p *lint.Package, file *text.File) *PythonEntry {
-	if file == nil {
-		return nil
+// Python parses the entry file, which the caller has found to be Python.
+var Python = lint.Memo(func(p *lint.Package) PythonSource {
+	source := PythonSource{File: p.Code(p.Manifest.Get("entryPoint").Str())}
+	if source.File == nil {
+		return source
 	}
-	e := &PythonEntry{File: file}
-	if e.Module, _ = python.Read(file, p.Skip); e.Module == nil {
-		return nil
+	var module *python.Module
+	if module, source.Fault = python.Read(source.File, p.Skip); module != nil {
+		source.Entry = newPythonEntry(module, source.File)
 	}
+	return source
+})
+
+func newPythonEntry(module *python.Module, file *text.File) *PythonEntry {
+	e := &PythonEntry{Module: module, File: file}
 	e.starred = slices.ContainsFunc(e.Imports, func(i python.Import) bool { return i.Module == "muxit_driver" && i.Name == "*" })
 	e.Walk(func(s *python.Statement) {
 		if s.IsImport() {

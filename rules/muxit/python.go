@@ -12,23 +12,20 @@ import (
 	"github.com/driverlint/driverlint/rules/internal/check"
 )
 
-// isPython reports whether the package is a Python driver whose entry is there.
-func isPython(p *lint.Package) bool {
+// pythonSourceOf is empty unless the package is a Python driver whose entry is there.
+var pythonSourceOf = lint.Memo(func(p *lint.Package) muxitcode.PythonSource {
 	name := entryPoint(p)
 	if name == nil || languageOf(p) != pythonDriver || !strings.HasSuffix(name.Str(), ".py") || !p.Dir.Find(name.Str()).Present() {
-		return false
+		return muxitcode.PythonSource{}
 	}
-	file := p.Text(name.Str())
-	return file != nil && !lfs.IsPointer([]byte(file.Text))
-}
-
-// pythonEntryOf is nil unless the package is a Python driver whose entry can be read.
-var pythonEntryOf = lint.Memo(func(p *lint.Package) *muxitcode.PythonEntry {
-	if !isPython(p) {
-		return nil
+	if file := p.Text(name.Str()); file == nil || lfs.IsPointer([]byte(file.Text)) {
+		return muxitcode.PythonSource{}
 	}
 	return muxitcode.Python(p)
 })
+
+// pythonEntryOf is nil unless that entry can be parsed.
+func pythonEntryOf(p *lint.Package) *muxitcode.PythonEntry { return pythonSourceOf(p).Entry }
 
 var pythonSyntax = &lint.Rule{
 	ID:       "muxit/PYTHON_SYNTAX",
@@ -36,13 +33,11 @@ var pythonSyntax = &lint.Rule{
 	Summary:  "the Python driver has a syntax error",
 	Why:      "Muxit cannot scan the file. Only the encoding, brackets, strings and indentation are judged, and only the first error is reported.",
 	Check: func(pass *lint.Pass) {
-		if !isPython(pass.Package) {
-			return
-		}
-		if file := pass.Code(entryPoint(pass.Package).Str()); file != nil && !check.WideSource(pass, file, "Python") && pythonEntryOf(pass.Package) == nil {
-			if _, fault := python.Read(file, func(text.Place, string) {}); fault != nil {
-				pass.Reportf(file.At(fault.Span), "syntax error: %s, so Muxit cannot load the driver", fault.Message).Hintf("correct the Python here or just before")
-			}
+		switch s := pythonSourceOf(pass.Package); {
+		case s.File != nil && s.File.Encoding.Width != 0:
+			check.WideSource(pass, s.File, "Python")
+		case s.Fault != nil:
+			pass.Reportf(s.File.At(s.Fault.Span), "syntax error: %s, so Muxit cannot load the driver", s.Fault.Message).Hintf("correct the Python here or just before")
 		}
 	},
 }

@@ -25,8 +25,7 @@ var luaSyntax = &lint.Rule{
 			var draft lint.Draft
 			switch {
 			case s.file.Encoding.Width != 0:
-				draft = pass.Reportf(s.file.At(text.Span{}), "the file is saved as %s, which Lua cannot read", s.file.Encoding).Hintf("save it as UTF-8")
-				draft.FixEncoding()
+				draft = check.WideSource(pass, s.file, "Lua")
 			case s.fault == nil || s.fault.TooDeep:
 				continue
 			case lfs.IsPointer([]byte(s.file.Text)):

@@ -5,10 +5,9 @@ import (
 	"github.com/driverlint/driverlint/lint"
 )
 
-// WideSource reports code that is saved as UTF-16 or UTF-32, and says whether it did.
-func WideSource(pass *lint.Pass, file *text.File, runtime string) bool {
-	if file.Encoding.Width != 0 {
-		pass.Reportf(file.At(text.Span{}), "the file is saved as %s, which %s cannot read", file.Encoding, runtime).Hintf("save it as UTF-8").FixEncoding()
-	}
-	return file.Encoding.Width != 0
+// WideSource reports code that is saved as UTF-16 or UTF-32.
+func WideSource(pass *lint.Pass, file *text.File, runtime string) lint.Draft {
+	draft := pass.Reportf(file.At(text.Span{}), "the file is saved as %s, which %s cannot read", file.Encoding, runtime).Hintf("save it as UTF-8")
+	draft.FixEncoding()
+	return draft
 }
