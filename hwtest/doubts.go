@@ -24,7 +24,7 @@ func (r *runner) planDoubts(s *session) (lines []string) {
 		lines = append(lines, text.Printable(fmt.Sprintf("init reads %s, which the plan's config lacks; hwtest does not take settings from template.js", text.List(unset, "and"))))
 	}
 	if s.wire != nil && r.opts.Simulate && len(r.setup.Plan.Simulator) > 0 {
-		if log, _ := s.wire.Log(); len(log) > 0 && !slices.ContainsFunc(log, func(e device.Exchange) bool { return !e.Sent }) {
+		if log, _ := s.wire.Log(); len(log) > 0 && device.Replies(log) == 0 {
 			lines = append(lines, `no rule of the simulator replied; if one should have, compare its "when" with what was sent (\n needs double quotes)`)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"math"
 	"os"
-	"path"
 	"path/filepath"
 	"strings"
 	"time"
@@ -48,7 +47,7 @@ const maxEffectWarnings = 10
 
 func runEffect(ctx context.Context, p *lint.Package, opts *Options, result *Result) {
 	r := effectRunner{runner: &runner{opts: opts, pkg: p, secrets: &secrets{}}, reported: map[string]string{}}
-	r.run = PackageRun{Package: path.Join(p.Path, p.Member), Platform: p.Platform.Name, Variant: plan.DefaultVariant, Mode: NoDevice, Tests: []Test{}}
+	r.run = newRun(p, plan.DefaultVariant)
 	if err := r.runAll(ctx); err != nil {
 		r.finish(&tally{name: "setup", began: time.Now()}, err)
 	}
@@ -66,18 +65,11 @@ func (r *effectRunner) runAll(ctx context.Context) error {
 	if err != nil {
 		return host.Troublef("%w", err)
 	}
-	scratch, err := os.MkdirTemp("", "driverlint-")
+	setup, err := r.newSetup()
 	if err != nil {
-		return host.Troublef("cannot make a temporary folder: %w", err)
+		return err
 	}
-	defer os.RemoveAll(scratch)
-	setup := &host.Setup{Package: r.pkg, Dir: filepath.FromSlash(r.pkg.Dir.Path), Scratch: scratch, Runtimes: r.opts.Runtimes}
-	if r.pkg.Archive != nil {
-		setup.Dir = filepath.Join(scratch, "package")
-		if err := unpack(r.pkg, setup.Dir); err != nil {
-			return host.Troublef("cannot unpack the archive: %w", err)
-		}
-	}
+	defer os.RemoveAll(setup.Scratch)
 	if r.effect, err = host.NewEffect(ctx, setup, params, r.opts.Seed); err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package hwtest
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,9 +29,8 @@ func (s *session) latencies(from int) recording.Latencies {
 	return writer.Latencies(log, from)
 }
 
-// measureLatency notes the slowest reply from some point of the log on, and reports whether there was one.
-func (s *session) measureLatency(from int) bool {
-	all := s.latencies(from)
+// measureLatency notes the slowest reply, and reports whether there was one.
+func (s *session) measureLatency(all recording.Latencies) bool {
 	times, which := all.Commands, ""
 	if times == nil {
 		times, which = all.Polls, "; only polls were answered"
@@ -49,15 +47,19 @@ func (s *session) measureLatency(from int) bool {
 	return true
 }
 
-// awaitReply waits for a command's reply, or for a poll's if there was no command.
-func (s *session) awaitReply(ctx context.Context, limit time.Duration) error {
-	for deadline := time.Now().Add(limit); ctx.Err() == nil && time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
-		if l := s.latencies(s.traffic.lastDriven); l.Commands != nil || l.Polls != nil && !l.Waiting {
+// awaitLatency measures a command's reply, or the polls' if there was no command, as soon as there is one.
+func (s *session) awaitLatency(ctx context.Context, limit time.Duration) error {
+	for deadline := time.Now().Add(limit); ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
+		l := s.latencies(s.traffic.lastDriven)
+		switch {
+		case (l.Commands != nil || !l.Waiting) && s.measureLatency(l):
 			return nil
+		case time.Now().Before(deadline):
+		case l.Polls != nil:
+			return fmt.Errorf("the device answered only polls within %v, so the command has no latency; to time the polls, measure before any command", limit)
+		default:
+			return fmt.Errorf("the device answered nothing within %v, so there is no latency to measure", limit)
 		}
-	}
-	if l := s.latencies(s.traffic.lastDriven); l.Waiting && l.Commands == nil && l.Polls != nil {
-		return cmp.Or(context.Cause(ctx), fmt.Errorf("the device answered only polls within %v, so the command has no latency; to time the polls, measure before any command", limit))
 	}
 	return context.Cause(ctx)
 }
@@ -73,11 +75,8 @@ func (s *session) measure(ctx context.Context, step plan.Step) error {
 		}
 	}
 	if !n.Get(plan.Latency).Absent() {
-		if err := s.awaitReply(ctx, step.Timeout); err != nil {
+		if err := s.awaitLatency(ctx, step.Timeout); err != nil {
 			return err
-		}
-		if !s.measureLatency(s.traffic.lastDriven) {
-			return fmt.Errorf("the device answered nothing within %v, so there is no latency to measure", step.Timeout)
 		}
 	}
 	if !n.Get(plan.BaudFPS).Absent() && s.wire.Info.Protocol != plan.Serial {

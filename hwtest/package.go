@@ -58,6 +58,10 @@ func runPackage(ctx context.Context, p *lint.Package, opts *Options, result *Res
 	(&runner{opts: opts, pkg: p, secrets: &secrets{}}).runVariants(ctx, result)
 }
 
+func newRun(p *lint.Package, variant string) PackageRun {
+	return PackageRun{Package: path.Join(p.Path, p.Member), Platform: p.Platform.Name, Variant: variant, Mode: NoDevice, Tests: []Test{}}
+}
+
 func (r *runner) runVariants(ctx context.Context, result *Result) {
 	p, base := r.pkg, r
 	var plans []*plan.Plan
@@ -74,7 +78,7 @@ func (r *runner) runVariants(ctx context.Context, result *Result) {
 		}
 		r := *base
 		r.reach = &reach{}
-		r.run = PackageRun{Package: path.Join(p.Path, p.Member), Platform: p.Platform.Name, Variant: variant.Variant, Mode: NoDevice, Tests: []Test{}}
+		r.run = newRun(p, variant.Variant)
 		failure := err
 		if failure == nil {
 			failure = r.runVariant(ctx, variant)
@@ -155,21 +159,31 @@ func (r *runner) progress(format string, args ...any) {
 	r.opts.Progress(r.secrets.mask(r.run.Package + ": " + fmt.Sprintf(format, args...)))
 }
 
-func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) error {
+// newSetup makes a scratch folder, which the caller removes, and unpacks an archive into it.
+func (r *runner) newSetup() (*host.Setup, error) {
 	scratch, err := os.MkdirTemp("", "driverlint-")
 	if err != nil {
-		return host.Troublef("cannot make a temporary folder: %w", err)
+		return nil, host.Troublef("cannot make a temporary folder: %w", err)
 	}
-	defer os.RemoveAll(scratch)
-	r.setup = &host.Setup{Package: r.pkg, Dir: filepath.FromSlash(r.pkg.Dir.Path), Scratch: scratch, Plan: variant, Runtimes: r.opts.Runtimes, Progress: r.progress}
+	setup := &host.Setup{Package: r.pkg, Dir: filepath.FromSlash(r.pkg.Dir.Path), Scratch: scratch, Runtimes: r.opts.Runtimes}
+	if r.pkg.Archive != nil {
+		setup.Dir = filepath.Join(scratch, "package")
+		if err := unpack(r.pkg, setup.Dir); err != nil {
+			_ = os.RemoveAll(scratch) // the first error is the one to report
+			return nil, host.Troublef("cannot unpack the archive: %w", err)
+		}
+	}
+	return setup, nil
+}
+
+func (r *runner) runVariant(ctx context.Context, variant *plan.Plan) (err error) {
+	if r.setup, err = r.newSetup(); err != nil {
+		return err
+	}
+	defer os.RemoveAll(r.setup.Scratch)
+	r.setup.Plan, r.setup.Progress = variant, r.progress
 	if r.pkg.BuildDir != nil {
 		r.setup.BuildDir = filepath.FromSlash(r.pkg.BuildDir.Path)
-	}
-	if r.pkg.Archive != nil {
-		r.setup.Dir = filepath.Join(scratch, "package")
-		if err := unpack(r.pkg, r.setup.Dir); err != nil {
-			return host.Troublef("cannot unpack the archive: %w", err)
-		}
 	}
 	candidates, err := r.candidates()
 	if err != nil {

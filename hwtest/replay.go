@@ -97,11 +97,12 @@ func (r *runner) newPlayer(s *session) (*recording.Player, error) {
 	case s.faulty:
 		return replay.Lenient(script), nil
 	}
-	if line := replay.DroppedPoll(script); line != 0 {
+	player := replay.Strict(script, func(d *recording.Difference) { s.abort(r.departure(d, s.wire, s.driving.Load())) })
+	if line := player.DroppedPoll(); line != 0 {
 		s.warn(&host.Failure{File: r.recordingName(r.setup.Plan.Variant), Line: line,
 			Message: "the recording has a poll that is not under background in the plan, so the driver need never send it; record again"})
 	}
-	return replay.Strict(script, func(d *recording.Difference) { s.abort(r.departure(d, s.wire, s.driving.Load())) }), nil
+	return player, nil
 }
 
 // unrecorded is the trouble of one test, which need not stop the others.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path"
 	"runtime"
 	"slices"
 	"sync"
@@ -137,7 +136,7 @@ func (t *task) run(ctx context.Context) {
 		return
 	}
 	r := runner{opts: &t.opts, pkg: t.pkg, secrets: &secrets{}}
-	r.run = PackageRun{Package: path.Join(t.pkg.Path, t.pkg.Member), Platform: t.pkg.Platform.Name, Variant: plan.DefaultVariant, Mode: NoDevice}
+	r.run = newRun(t.pkg, plan.DefaultVariant)
 	r.report("setup", time.Now(), t.refusal, nil, nil)
 	t.result = Result{Runs: []PackageRun{r.run}, Problems: r.problems}
 }

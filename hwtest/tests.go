@@ -81,7 +81,7 @@ func (r *runner) timed(s *session, c host.Check) error {
 		return s.check(c)
 	}
 	before, _ := s.wire.Log()
-	defer s.measureLatency(len(before))
+	defer func() { s.measureLatency(s.latencies(len(before))) }()
 	return s.check(c)
 }
 

@@ -44,15 +44,6 @@ func (t *trial) circumstance() string {
 	}
 }
 
-func replies(log []device.Exchange) (count int) {
-	for _, e := range log {
-		if !e.Sent {
-			count++
-		}
-	}
-	return count
-}
-
 // whole plays a test with all its checks.
 func (u *suite) whole(ctx context.Context, test plan.Test, f plan.Fault) (t *trial, err error) {
 	t = &trial{suite: u, scenario: scenario{Test: test}, fault: f}
@@ -68,7 +59,7 @@ func (u *suite) whole(ctx context.Context, test plan.Test, f plan.Fault) (t *tri
 	log, _ := s.wire.Log()
 	struck, _ := s.injector.Struck()
 	t.struck = struck > 0
-	t.scenario.handshake, t.scenario.later = replies(log[:s.started.exchanges]), replies(log[s.started.exchanges:])
+	t.scenario.handshake, t.scenario.later = device.Replies(log[:s.started.exchanges]), device.Replies(log[s.started.exchanges:])
 	t.scenario.start, t.scenario.whole = s.started.at.Sub(began), time.Since(began)
 	return t, err
 }
@@ -135,7 +126,7 @@ func (t *trial) start() error {
 		}
 		if t.host.Validates && i == 0 || !t.host.Validates && i == len(s.starting)-1 {
 			log, _ := s.wire.Log()
-			t.claimed, t.answered, t.heard, t.origin = true, replies(log) > 0, s.wire.Taken() > 0, s.wire.Origin()
+			t.claimed, t.answered, t.heard, t.origin = true, device.Replies(log) > 0, s.wire.Taken() > 0, s.wire.Origin()
 			t.asked = slices.ContainsFunc(log, func(e device.Exchange) bool { return e.Sent || e.Feature })
 		}
 	}

@@ -24,6 +24,16 @@ type Exchange struct {
 	Took time.Duration
 }
 
+// Replies counts the exchanges that came from the device.
+func Replies(log []Exchange) (count int) {
+	for _, e := range log {
+		if !e.Sent {
+			count++
+		}
+	}
+	return count
+}
+
 // errNoInput is what Read gives for an interface that has no input reports. The port stays usable.
 var errNoInput = errors.New("the interface has no input reports")
 

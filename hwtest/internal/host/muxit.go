@@ -307,7 +307,7 @@ func (s *Session) silence() string {
 	if s.Wire.HungUp() {
 		return "; the device closed the connection"
 	}
-	if log, _ := s.Wire.Log(); len(log) > 0 && !slices.ContainsFunc(log, func(e device.Exchange) bool { return !e.Sent }) {
+	if log, _ := s.Wire.Log(); len(log) > 0 && device.Replies(log) == 0 {
 		return "; the device was silent"
 	}
 	return ""

@@ -116,8 +116,6 @@ func (p *process) count(line string) {
 	}
 }
 
-var pythonError = shape.Match(`^[\w.]+(Error|Exception)\b`)
-
 // log keeps a line that the driver printed, for the report of a failure.
 func (p *process) log(line string) {
 	p.count(line)
@@ -127,7 +125,7 @@ func (p *process) log(line string) {
 	switch {
 	case strings.HasPrefix(line, "Exception in thread ") || line == "Task exception was never retrieved":
 		p.dying = true
-	case p.dying && pythonError.Matches(line) && p.session.ThreadDied != nil:
+	case p.dying && namesError.Matches(line) && p.session.ThreadDied != nil:
 		p.dying = false
 		p.session.ThreadDied(p.session.At(strings.Join(p.tail, "\n"), "a thread or task of the driver died of "+line))
 	}

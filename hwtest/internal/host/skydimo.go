@@ -175,7 +175,7 @@ func (c *controller) inCallback(name, format string, args ...any) *Failure {
 }
 
 func (c *controller) silence() string {
-	if log, _ := c.Wire.Log(); c.reads > 0 && !slices.ContainsFunc(log, func(e device.Exchange) bool { return !e.Sent }) {
+	if log, _ := c.Wire.Log(); c.reads > 0 && device.Replies(log) == 0 {
 		return "; the device was silent"
 	}
 	return ""

@@ -122,9 +122,9 @@ func keepFirst(first *[]byte, data []byte) {
 }
 
 // DroppedPoll returns the line of a poll that the plan's background no longer has, or 0.
-func (r Replay) DroppedPoll(script *Script) int {
-	for _, c := range r.cues(script) {
-		if c.Kind == Poll && !c.data.wild() && !strings.Contains(c.Text, "${") && (&Writer{Background: r.Background}).pollAt(c.data.Bytes()) == 0 {
+func (p *Player) DroppedPoll() int {
+	for _, c := range p.own {
+		if c.Kind == Poll && !c.data.wild() && !strings.Contains(c.Text, "${") && pollLength(p.background, c.data.Bytes()) == 0 {
 			return c.Line
 		}
 	}

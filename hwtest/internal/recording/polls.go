@@ -7,9 +7,9 @@ import (
 	"github.com/driverlint/driverlint/hwtest/internal/plan"
 )
 
-// pollAt returns the length of the poll that data starts with, or 0.
-func (w *Writer) pollAt(data []byte) int {
-	for _, pattern := range w.Background {
+// pollLength returns the length of the poll that data starts with, or 0.
+func pollLength(background []*plan.Pattern, data []byte) int {
+	for _, pattern := range background {
 		if n, fit := pattern.Prefix(data); fit == plan.Whole {
 			return n
 		}
@@ -22,7 +22,7 @@ func (w *Writer) markPolls(pieces []piece) (marked []piece) {
 	for i := 0; i < len(pieces); i++ {
 		p := pieces[i]
 		if p.Kind != Sent || w.reports() {
-			if p.Kind == Sent && w.pollAt(p.raw) > 0 {
+			if p.Kind == Sent && pollLength(w.Background, p.raw) > 0 {
 				p.Kind = Poll
 			}
 			marked = append(marked, p)
@@ -52,7 +52,7 @@ func (w *Writer) cutPolls(writes []piece) (cut []piece) {
 			if !boundary && (!w.Bridged || w.text) {
 				continue
 			}
-			if n := w.pollAt(stream[at:]); n > 0 && (boundary || n > 2) {
+			if n := pollLength(w.Background, stream[at:]); n > 0 && (boundary || n > 2) {
 				if at > done {
 					cut = append(cut, write.slice(done-start, at-start))
 				}

@@ -251,7 +251,7 @@ func TestWhatTheRecordingLacksIsKnown(t *testing.T) {
 		}
 		for background, want := range map[string]int{"R1": 0, "S1": 4} {
 			r := Replay{Recording: parse(t, text), Background: polls(background)}
-			if got := r.DroppedPoll(r.Scripts[0]); got != want {
+			if got := r.Lenient(r.Scripts[0]).DroppedPoll(); got != want {
 				t.Errorf("with %s: got line %d", background, got)
 			}
 		}
