@@ -9,7 +9,7 @@ var codeSyntax = &lint.Rule{
 	ID:       "haptique/CODE_SYNTAX",
 	Severity: lint.Error,
 	Summary:  "the implementation has a syntax error",
-	Why: "HOS installs the package, but the driver exits as it starts. Only the first error is reported. In Python, only brackets, strings " +
+	Why: "HOS installs the package, but the driver exits as it starts. Only the first error is reported. In Python, only the encoding, brackets, strings " +
 		"and indentation are judged, and in JavaScript nothing near syntax that Node.js may know and driverlint's parser does not. " +
 		"For Lua it is a warning, since the code is read as Lua 5.4 and HOS does not say which Lua it runs.",
 	Check: func(pass *lint.Pass) {
